@@ -1,0 +1,1 @@
+"""Reads the YAML configuration into typed settings."""

@@ -1,0 +1,172 @@
+"""Every configuration key, with its default. docs/configuration.md explains them."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct, field
+
+from edged.core.features import FEATURES, WINDOW_FEATURES
+from edged.core.geometry import Geometry
+from edged.core.payloads import SensorMapping
+
+# The loader reads a value by its `kind`: a duration with units, a path beside the file, a name.
+Duration = Annotated[float, Meta(ge=0, extra={"kind": "duration"})]
+PositiveDuration = Annotated[float, Meta(gt=0, extra={"kind": "duration"})]
+FilePath = Annotated[str, Meta(min_length=1, extra={"kind": "path"})]
+Name = Annotated[str, Meta(extra={"kind": "name"})]
+Bytes = Annotated[int, Meta(ge=0, extra={"kind": "bytes"})]
+FeatureName = Annotated[str, Meta(extra={"choices": FEATURES})]
+Positive = Annotated[float, Meta(gt=0)]
+Count = Annotated[int, Meta(ge=1)]
+Probability = Annotated[float, Meta(gt=0, lt=1)]
+
+Criterion = Literal["cost", "downtime", "downtime-mttf", "reliability"]
+DistributionName = Literal["weibull", "lognormal", "normal", "exponential"]
+
+DEFAULT_FLEET = "default"
+DAY_S = 86400.0
+MIB = 2**20
+
+
+class Section(Struct, frozen=True, forbid_unknown_fields=True):
+    """A mapping in the configuration file."""
+
+
+class Rule(Section, frozen=True):
+    """A failure threshold. With both limits given, the feature must pass both."""
+
+    feature: FeatureName
+    above: float | None = None
+    times_baseline: Positive | None = None
+    hold: Count = field(default=1, name="for")
+    per: Literal["window", "snapshot"] = "window"
+    channel: Name | None = None
+
+    def __post_init__(self) -> None:
+        if self.above is None and self.times_baseline is None:
+            raise ValueError("a rule needs a limit: 'above', 'times_baseline' or both")
+
+
+class RemainingLifeSettings(Section, frozen=True):
+    model: Literal["bayesian", "quadratic", "fleet"] = "bayesian"
+    # These two steer the quadratic model; "pc1" is the first principal component.
+    feature: Annotated[str, Meta(extra={"choices": (*WINDOW_FEATURES, "pc1")})] = "rms"
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.model == "quadratic" and self.limit is None:
+            raise ValueError("the quadratic model needs the 'limit' that its curve must meet")
+
+
+class AssetSettings(Section, frozen=True):
+    fleet: Name = DEFAULT_FLEET
+    machine: Name | None = None
+    rpm: Positive | None = None
+    geometry: Geometry | None = None
+    age: Duration = 0.0
+    window: Annotated[int, Meta(ge=4, le=MIB)] | None = None
+    hop: Count | None = None
+    trend_interval: PositiveDuration = 10.0
+    max_gap: PositiveDuration | None = None
+    silent_after: PositiveDuration | None = None
+    remind_every: Duration = DAY_S
+    stopped_below_g: Annotated[float, Meta(ge=0)] = 0.005
+    range_g: Positive | None = None
+    band_hz: tuple[Positive, Positive] | None = None
+    velocity_zones: tuple[Positive, Positive, Positive] = (1.4, 2.8, 4.5)
+    failure: tuple[Rule, ...] | None = None
+    remaining_life: RemainingLifeSettings = RemainingLifeSettings()
+
+    def __post_init__(self) -> None:
+        if self.hop is not None and (self.window is None or self.hop > self.window):
+            raise ValueError("'hop' needs a 'window' that is at least as long")
+        if self.band_hz is not None and self.band_hz[0] >= self.band_hz[1]:
+            raise ValueError("'band_hz' must be [low, high]")
+        if list(self.velocity_zones) != sorted(set(self.velocity_zones)):
+            raise ValueError("'velocity_zones' must be three rising limits")
+
+
+class Policy(Section, frozen=True):
+    """`planned` and `failure` are costs, or downtimes in seconds, by the criterion."""
+
+    criterion: Criterion = "cost"
+    planned: Annotated[float, Meta(gt=0, extra={"kind": "number or duration"})] = 1.0
+    failure: Annotated[float, Meta(gt=0, extra={"kind": "number or duration"})] = 5.0
+    target: Probability = 0.9
+    distribution: DistributionName | None = None
+    min_failures: Annotated[int, Meta(ge=2)] = 3
+    lead_time: PositiveDuration | None = None
+    risk: Probability = 0.5
+
+
+class Prior(Section, frozen=True):
+    """What is believed before any failure: a rated L10 life, or a Weibull scale."""
+
+    l10: PositiveDuration | None = None
+    scale: PositiveDuration | None = None
+    shape: Positive = 1.5
+    weight: Positive = 3.0  # counts for as much as this many failures
+
+    def __post_init__(self) -> None:
+        if (self.l10 is None) == (self.scale is None):
+            raise ValueError("a prior needs either 'l10' or 'scale'")
+
+
+class FleetSettings(Section, frozen=True):
+    history: FilePath | None = None
+    policy: Policy = Policy()
+    prior: Prior | None = None
+
+
+class MqttSettings(Section, frozen=True):
+    url: str = "mqtt://127.0.0.1:1883"
+    version: Literal["5", "3.1.1"] = "5"
+    frames: tuple[Annotated[str, Meta(extra={"kind": "topic filter"})], ...] = ("edged/frames/+",)
+    client_id: Name | None = None
+    username: str | None = None
+    password_file: FilePath | None = None
+    password_credential: Name | None = None
+    ca_file: FilePath | None = None
+    cert_file: FilePath | None = None
+    key_file: FilePath | None = None
+    keepalive: Annotated[float, Meta(ge=1, le=65535, extra={"kind": "duration"})] = 60.0
+    session_expiry: Annotated[float, Meta(ge=1, lt=2**32, extra={"kind": "duration"})] = 7 * DAY_S
+    share_lives: bool = True
+
+
+class HttpSettings(Section, frozen=True):
+    listen: str = "127.0.0.1:9756"
+    token_file: FilePath | None = None
+
+
+class StorageSettings(Section, frozen=True):
+    commit_interval: PositiveDuration = 2.0
+    trend_points: Annotated[int, Meta(ge=100)] = 10_000
+    waveform_quota: Bytes = 200 * MIB
+
+
+class Limits(Section, frozen=True):
+    frame_bytes: Bytes = 8 * MIB
+    channels: Annotated[int, Meta(ge=1, le=255)] = 16
+    assets: Count = 2000
+    queue_bytes: Bytes = 16 * MIB
+
+
+class Config(Section, frozen=True):
+    """The whole file. Each of `assets` already has `defaults` merged in."""
+
+    node: Name | None = None
+    state_dir: FilePath | None = None
+    mqtt: MqttSettings = MqttSettings()
+    http: HttpSettings = HttpSettings()
+    storage: StorageSettings = StorageSettings()
+    limits: Limits = Limits()
+    sensors: tuple[SensorMapping, ...] = ()
+    defaults: AssetSettings = AssetSettings()
+    assets: dict[Name, AssetSettings] = {}
+    fleets: dict[Name, FleetSettings] = {}
+
+    def asset(self, name: str) -> AssetSettings:
+        return self.assets.get(name, self.defaults)
+
+    def fleet(self, name: str) -> FleetSettings:
+        return self.fleets.get(name, FleetSettings())

@@ -1,0 +1,1 @@
+"""The running service: MQTT session, wiring and systemd."""

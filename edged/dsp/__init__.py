@@ -1,0 +1,1 @@
+"""Samples in, numbers out: ring buffers, numba kernels and spectra."""

@@ -1,0 +1,1 @@
+"""Statistics of many lives: survival, distributions and replacement policy."""

@@ -1,0 +1,1 @@
+"""What people and other programs see: alerts, metrics, the status page and reports."""

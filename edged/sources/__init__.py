@@ -1,0 +1,1 @@
+"""Where frames and lives come from: payloads, recordings, tables and the simulator."""
