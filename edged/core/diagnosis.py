@@ -1,0 +1,44 @@
+"""What an envelope analysis found, and the zone of a velocity."""
+
+from bisect import bisect_left
+
+from msgspec import Struct
+
+from edged.core.geometry import Fault
+
+Band = tuple[float, float]
+
+PART_NAMES = {
+    Fault.OUTER: "outer race",
+    Fault.INNER: "inner race",
+    Fault.BALL: "rolling element",
+    Fault.CAGE: "cage",
+}
+
+
+class Evidence(Struct, frozen=True):
+    """The case against one part. `found_hz` is None where no line stands out of the noise."""
+
+    part: Fault
+    expected_hz: float
+    found_hz: float | None
+    score: float
+    harmonics: int = 0
+    sidebands: int = 0
+
+
+class Diagnosis(Struct, frozen=True):
+    """`channel` is a row of the samples. It and `band_hz` are None if nothing could be analysed."""
+
+    fault: Fault
+    reason: str
+    channel: int | None = None
+    band_hz: Band | None = None
+    evidence: tuple[Evidence, ...] = ()
+
+
+def velocity_zone(velocity_mm_s: float, limits: tuple[float, float, float]) -> str:
+    """Return the ISO 20816 zone, "A" to "D". A value on a limit is in the zone below it."""
+    if not velocity_mm_s >= 0:
+        raise ValueError("an unknown velocity has no zone")
+    return "ABCD"[bisect_left(limits, velocity_mm_s)]

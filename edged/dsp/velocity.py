@@ -1,0 +1,34 @@
+"""Velocity RMS over 10-1000 Hz, the figure that ISO 20816 judges a machine by."""
+
+import math
+
+import numpy as np
+import scipy.fft
+
+from edged.core.frames import Floats, Samples
+
+LOW_HZ = 10.0
+HIGH_HZ = 1000.0
+# Under two cycles of the lowest frequency, the band's foot cannot be told from an offset.
+_SHORTEST_S = 2 / LOW_HZ
+_MM_S2_PER_G = 9806.65
+_HANN_MEAN_SQUARE = 3 / 8
+
+
+def velocity_rms_mm_s(samples: Samples, rate_hz: float) -> Floats:
+    """Return a value per channel of acceleration in g; NaN under 0.2 s or 2 kHz."""
+    channels, count = samples.shape
+    if rate_hz < 2 * HIGH_HZ or count < _SHORTEST_S * rate_hz:
+        return np.full(channels, np.nan)
+    step_hz = rate_hz / count
+    first = max(2, math.ceil(LOW_HZ / step_hz))
+    last = min(math.floor(HIGH_HZ / step_hz), count // 2 - 1)
+    lines = scipy.fft.rfft(samples)[:, first - 1 : last + 2].astype(np.complex128)
+    # A Hann window, applied to the few lines that matter. Line 0, gravity, is never among them.
+    windowed = lines[:, 1:-1] / 2 - (lines[:, :-2] + lines[:, 2:]) / 4
+    # Integrating divides by the frequency. The window spreads a tone over lines whose 1/f² averages
+    # too high, by (step/f)²; the added 1 takes that back out.
+    angular_squared = (2 * np.pi * step_hz) ** 2 * (np.arange(first, last + 1) ** 2 + 1)
+    power = (np.abs(windowed) ** 2 / angular_squared).sum(axis=1)
+    velocity: Floats = _MM_S2_PER_G * np.sqrt(2 * power / _HANN_MEAN_SQUARE) / count
+    return velocity
