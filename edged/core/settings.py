@@ -4,17 +4,15 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from edged.core.features import FEATURES, WINDOW_FEATURES
+from edged.core.features import WINDOW_FEATURES
 from edged.core.geometry import Geometry
-from edged.core.payloads import SensorMapping
+from edged.core.payloads import FeatureName, Name, SensorMapping, TopicFilter
 
 # The loader reads a value by its `kind`: a duration with units, a path beside the file, a name.
 Duration = Annotated[float, Meta(ge=0, extra={"kind": "duration"})]
 PositiveDuration = Annotated[float, Meta(gt=0, extra={"kind": "duration"})]
 FilePath = Annotated[str, Meta(min_length=1, extra={"kind": "path"})]
-Name = Annotated[str, Meta(extra={"kind": "name"})]
 Bytes = Annotated[int, Meta(ge=0, extra={"kind": "bytes"})]
-FeatureName = Annotated[str, Meta(extra={"choices": FEATURES})]
 Positive = Annotated[float, Meta(gt=0)]
 Count = Annotated[int, Meta(ge=1)]
 Probability = Annotated[float, Meta(gt=0, lt=1)]
@@ -118,9 +116,9 @@ class FleetSettings(Section, frozen=True):
 
 
 class MqttSettings(Section, frozen=True):
-    url: str = "mqtt://127.0.0.1:1883"
+    url: Annotated[str, Meta(extra={"kind": "broker"})] = "mqtt://127.0.0.1:1883"
     version: Literal["5", "3.1.1"] = "5"
-    frames: tuple[Annotated[str, Meta(extra={"kind": "topic filter"})], ...] = ("edged/frames/+",)
+    frames: tuple[TopicFilter, ...] = ("edged/frames/+",)
     client_id: Name | None = None
     username: str | None = None
     password_file: FilePath | None = None
@@ -134,7 +132,7 @@ class MqttSettings(Section, frozen=True):
 
 
 class HttpSettings(Section, frozen=True):
-    listen: str = "127.0.0.1:9756"
+    listen: Annotated[str, Meta(extra={"kind": "listen"})] = "127.0.0.1:9756"
     token_file: FilePath | None = None
 
 
