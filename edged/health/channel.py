@@ -1,0 +1,97 @@
+"""One channel against its baseline. A rise is the natural logarithm of a ratio to the baseline."""
+
+import math
+from collections.abc import Sequence
+
+from msgspec import Struct, field
+
+from edged.core.features import COLUMN
+from edged.health.baseline import Baseline, is_amplitude
+
+# A median of this many snapshots ignores knocks that last for two.
+MEDIAN_OF = 5
+# The tolerated rise lies between these: a steady sensor's drift, and what warming up can do.
+LEAST_TOLERANCE = math.log(1.05)
+MOST_TOLERANCE = math.log(1.4)
+_SPREADS = 4.0
+# Temperature and load follow the clock, so a run must see whole days before small rises count.
+_SETTLING_S = 86400.0
+# The speed law is trusted to within this much of its exponent.
+_EXPONENT_DOUBT = 0.5
+# The recent level remembers this share of the bearing's age.
+_RECENT_SHARE = 0.1
+_IMPACT_KURTOSIS = math.log(2.0)
+_KURTOSIS_GAIN = 0.1
+_KURTOSIS = COLUMN["kurtosis"]
+
+
+class Channel(Struct, array_like=True):
+    gauge: int | None = None  # the feature that stands for amplitude; None if the sensor has none
+    baseline: Baseline = field(default_factory=Baseline)
+    rises: list[float] = []  # of the last few snapshots
+    recent_rise: float = 0.0
+    kurtosis_rise: float = 0.0
+    run_count: int = 0  # snapshots learned since the machine started
+    run_rise: float = 0.0  # where this run has settled: each start seats a bearing differently
+    variance: float = 0.0  # of the median rise about run_rise
+    missed: int = 0  # snapshots in a row without a value
+
+    @property
+    def rise(self) -> float:
+        return sorted(self.rises)[(len(self.rises) - 1) // 2]
+
+    @property
+    def impacts(self) -> float:
+        """The rise in kurtosis as a share of what is tolerated."""
+        return self.kurtosis_rise / _IMPACT_KURTOSIS
+
+    def amplitude(self, features: Sequence[float]) -> float | None:
+        if self.gauge is None:
+            return 1.0 if any(map(math.isfinite, features)) else None
+        return features[self.gauge] if is_amplitude(features[self.gauge]) else None
+
+    def tolerance(self, run_s: float, log_speed: float | None) -> float:
+        """Return the largest rise that is still normal, `run_s` after the machine started."""
+        unsettled = MOST_TOLERANCE * math.exp(-run_s / _SETTLING_S)
+        wander = max(LEAST_TOLERANCE, _SPREADS * math.sqrt(self.variance), unsettled)
+        doubt = _EXPONENT_DOUBT * abs(self.baseline.speed_offset(log_speed))
+        return min(MOST_TOLERANCE, wander + max(0.0, self.run_rise)) + doubt
+
+    def added_vibration(self, log_speed: float | None) -> float:
+        """Return the amplitude that, added in power to the baseline, gives the last few peaks."""
+        rise = max(0.0, *self.rises[-3:])
+        return math.exp(self.baseline.expected(log_speed)) * math.sqrt(math.expm1(2 * rise))
+
+    def observe(
+        self, features: Sequence[float], amplitude: float, log_speed: float | None, aged: float
+    ) -> None:
+        """Take in a snapshot. `aged` is the share of the age that has passed since the last."""
+        baseline, log_amplitude = self.baseline, math.log(amplitude)
+        self.missed = 0
+        if not self.rises:
+            baseline.log_amplitude = log_amplitude
+        if log_speed is not None and self.gauge is not None:
+            baseline.follow_speed(log_speed, log_amplitude)
+        self.rises = [*self.rises[1 - MEDIAN_OF :], log_amplitude - baseline.expected(log_speed)]
+        if not baseline.ready:
+            return
+        self.recent_rise -= math.expm1(-aged / _RECENT_SHARE) * (self.rise - self.recent_rise)
+        usual = baseline.feature(_KURTOSIS, log_speed)
+        if usual > 0 and (ratio := features[_KURTOSIS] / usual) > 0:
+            # Bounded, so that it takes impacts in most snapshots and not a few huge ones.
+            rise = min(math.log(ratio), 1.25 * _IMPACT_KURTOSIS)
+            self.kurtosis_rise += _KURTOSIS_GAIN * (rise - self.kurtosis_rise)
+
+    def learn(self, features: Sequence[float], amplitude: float, log_speed: float | None) -> None:
+        """Count the snapshot just observed as healthy."""
+        rise = self.rise
+        self.run_count += 1
+        self.run_rise += 2 / (self.run_count + 1) * (rise - self.run_rise)
+        step = self.baseline.learn_amplitude(rise, log_speed)
+        self.baseline.learn_shapes(features, amplitude)
+        self.variance += (
+            2 / (self.baseline.count + 1) * ((rise - self.run_rise) ** 2 - self.variance)
+        )
+        # Rises are measured from the baseline, which has just moved.
+        self.rises = [earlier - step for earlier in self.rises]
+        self.run_rise -= step

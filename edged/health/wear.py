@@ -1,0 +1,175 @@
+"""Whether a bearing is wearing, and whether the vibration is its own or a neighbour's."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from edged.core.features import COLUMN, FEATURES
+from edged.core.frames import Floats, Snapshot
+from edged.health.baseline import WARM_UP_SNAPSHOTS, find_gauge
+from edged.health.channel import LEAST_TOLERANCE, MEDIAN_OF, Channel
+
+# A rise must last for this share of the age, up to an hour, unless vibration has doubled.
+_DWELL_SHARE, _LONGEST_DWELL_S = 0.01, 3600.0
+_PLAIN_RISE = math.log(2.0)
+# Recovery takes a spell under half the tolerance: this share of the age, up to a day.
+_RECOVERY_SHARE, _LONGEST_RECOVERY_S = 0.05, 86400.0
+_CALM = 0.5
+# Vibration loses at least this factor on its way from one housing to the next.
+_ATTENUATION = 1.25
+# A neighbour that has missed this many of its snapshots no longer explains anything.
+_STALE_INTERVALS = 5
+
+
+class Wear(Struct, array_like=True):
+    """One life's condition. docs/alarms.md gives the method."""
+
+    channels: dict[str, Channel] = {}
+    degrading: bool = False
+    shaken_by_neighbour: bool = False
+    onset_s: float | None = None
+    # A spell is a row of snapshots that contradict `degrading`.
+    spell_count: int = 0
+    spell_start_s: float = 0.0
+    run_start_s: float | None = None
+    age_s: float = 0.0
+    log_speed: float | None = None
+    # What neighbours look at.
+    added_vibration: float = 0.0
+    fresh_until: float = 0.0
+
+    @property
+    def ready(self) -> bool:
+        return bool(self._watched())
+
+    @property
+    def level(self) -> float | None:
+        """Amplitude over its baseline, on the worst channel."""
+        rises = [c.rise for c in self._watched().values() if c.gauge is not None]
+        return math.exp(max(rises)) if rises else None
+
+    def update(
+        self, snapshot: Snapshot, neighbours: Sequence["Wear"], *, learn: bool = True
+    ) -> None:
+        """Score a snapshot of the running machine, then learn from it if it is healthy."""
+        interval_s = max(0.0, snapshot.age_s - self.age_s) if self.channels else 0.0
+        self.age_s = snapshot.age_s
+        self.fresh_until = snapshot.time + _STALE_INTERVALS * interval_s
+        if self.run_start_s is None:
+            self.run_start_s = self.age_s
+        self.log_speed = self._log_speed(snapshot.rpm)
+        observed = self._observe(snapshot, interval_s / self.age_s if self.age_s > 0 else 0.0)
+
+        watched = list(self._watched().values())
+        excess = max(map(self._excess, watched), default=0.0)
+        self.added_vibration = max(
+            (c.added_vibration(self.log_speed) for c in watched if c.rises[-1] > LEAST_TOLERANCE),
+            default=0.0,
+        )
+        self.shaken_by_neighbour = bool(watched) and any(
+            other.fresh_until >= snapshot.time and self._is_shaken_by(other) for other in neighbours
+        )
+        if watched and observed:
+            self._judge(excess, max(channel.rise for channel in watched))
+        healthy = excess < 1 and not self.degrading and not self.shaken_by_neighbour
+        for channel, features, amplitude in observed:
+            if learn and (healthy or not channel.baseline.ready):
+                channel.learn(features, amplitude, self.log_speed)
+
+    def restarted(self) -> None:
+        """The machine runs again after a stop, and may settle at another level."""
+        self.run_start_s = None
+        for channel in self.channels.values():
+            channel.run_count = 0
+
+    def baseline_of(self, feature: str, channels: tuple[str, ...], rpm: float | None) -> Floats:
+        """Return a feature's healthy value on each channel at this speed, or NaN."""
+        column, log_speed = COLUMN[feature], self._log_speed(rpm)
+        found = (self.channels.get(name) for name in channels)
+        return np.array([c.baseline.feature(column, log_speed) if c else math.nan for c in found])
+
+    def evidence(self) -> dict[str, float | str]:
+        """Describe the channel and the feature that are furthest past their limit."""
+        if not (watched := self._watched()):
+            return {}
+        name, channel = max(watched.items(), key=lambda item: self._excess(item[1]))
+        if channel.gauge is None or channel.impacts >= self._excess(channel):
+            column, rise = COLUMN["kurtosis"], channel.kurtosis_rise
+        else:
+            column, rise = channel.gauge, channel.rise
+        baseline = channel.baseline.feature(column, self.log_speed)
+        if not math.isfinite(baseline):
+            return {}
+        return {
+            "channel": name,
+            "feature": FEATURES[column],
+            "value": baseline * math.exp(rise),
+            "baseline": baseline,
+            "times_baseline": math.exp(rise),
+        }
+
+    def _log_speed(self, rpm: float | None) -> float | None:
+        """A snapshot without a speed is taken to run at the last one known."""
+        return math.log(rpm) if rpm is not None and 0 < rpm < math.inf else self.log_speed
+
+    def _watched(self) -> dict[str, Channel]:
+        return {
+            name: channel
+            for name, channel in self.channels.items()
+            if channel.baseline.ready and channel.missed < MEDIAN_OF
+        }
+
+    def _observe(self, snapshot: Snapshot, aged: float) -> list[tuple[Channel, list[float], float]]:
+        for name, known in list(self.channels.items()):
+            known.missed += 1
+            if known.missed > WARM_UP_SNAPSHOTS:
+                del self.channels[name]
+        observed = []
+        for name, features in zip(snapshot.channels, snapshot.features.tolist(), strict=True):
+            channel = self.channels.get(name)
+            if channel is None or (channel.gauge is None and find_gauge(features) is not None):
+                channel = Channel(find_gauge(features))
+            if (amplitude := channel.amplitude(features)) is not None:
+                self.channels[name] = channel
+                channel.observe(features, amplitude, self.log_speed, aged)
+                observed.append((channel, features, amplitude))
+        return observed
+
+    def _excess(self, channel: Channel) -> float:
+        """Return a channel's rise as a share of what is tolerated."""
+        run_s = 0.0 if self.run_start_s is None else max(0.0, self.age_s - self.run_start_s)
+        return max(channel.rise / channel.tolerance(run_s, self.log_speed), channel.impacts)
+
+    def _impacts(self) -> float:
+        return max((channel.impacts for channel in self._watched().values()), default=0.0)
+
+    def _is_shaken_by(self, other: "Wear") -> bool:
+        """The source gained the most vibration. Sharp impacts do not travel, so they overrule."""
+        if other.added_vibration <= _ATTENUATION * self.added_vibration:
+            return False
+        return other.spell_count + other.degrading > 0 and self._impacts() <= max(
+            _CALM, other._impacts()
+        )
+
+    def _judge(self, excess: float, rise: float) -> None:
+        contradicts = (
+            excess < _CALM if self.degrading else excess >= 1 and not self.shaken_by_neighbour
+        )
+        if not contradicts:
+            self.spell_count = 0
+            return
+        if self.spell_count == 0:
+            self.spell_start_s = self.age_s
+        self.spell_count += 1
+        spell_s = self.age_s - self.spell_start_s
+        if self.degrading:
+            needed_s = min(_RECOVERY_SHARE * self.age_s, _LONGEST_RECOVERY_S)
+            turns = self.spell_count >= WARM_UP_SNAPSHOTS and spell_s >= needed_s
+        else:
+            needed_s = min(_DWELL_SHARE * self.age_s, _LONGEST_DWELL_S)
+            turns = rise >= _PLAIN_RISE or (self.spell_count >= 3 and spell_s >= needed_s)
+        if turns:
+            self.degrading, self.spell_count = not self.degrading, 0
+            self.onset_s = self.spell_start_s if self.degrading else None

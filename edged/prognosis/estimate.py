@@ -1,0 +1,26 @@
+"""What every remaining-life model answers with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+QUANTILES = (0.05, 0.5, 0.95)
+
+
+@dataclass(frozen=True, slots=True)
+class RemainingLife:
+    """Three quantiles of one predictive distribution. `basis` says what it rests on."""
+
+    p05_s: float
+    p50_s: float
+    p95_s: float
+    basis: str
+    cdf: Callable[[float], float] = field(repr=False, compare=False)
+
+    def risk_within(self, horizon_s: float) -> float:
+        """Return the probability that the life ends within this much more operating time."""
+        return float(self.cdf(horizon_s)) if horizon_s > 0 else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class NoEstimate:
+    reason: str
