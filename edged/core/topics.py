@@ -22,7 +22,7 @@ def match_topic(topic_filter: str, topic: str) -> list[str] | None:
     if topic.startswith("$") and topic_filter.startswith(("+", "#")):
         return None
     patterns, levels = topic_filter.split("/"), topic.split("/")
-    matched = []
+    matched: list[str] = []
     for index, pattern in enumerate(patterns):
         if pattern == "#":
             return [*matched, "/".join(levels[index:])]

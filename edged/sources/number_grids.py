@@ -1,0 +1,98 @@
+"""Reads a text file that holds only rows of numbers, perhaps under a header."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edged.core.errors import InputError
+from edged.sources.text import read_text
+
+Grid = NDArray[np.float32]
+
+_MAX_HEADER_LINES = 5
+_STARTS_WITH_NUMBER = re.compile(rb"[ \t,;]*([+-]?[.,]?[0-9]|[+-]?(nan|inf)\b)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class _BadLine(Exception):
+    def __init__(self, offset: int, separator: bytes, columns: int) -> None:
+        self.offset, self.separator, self.columns = offset, separator, columns
+
+
+def read_grid(path: Path) -> Grid:
+    """Return an array with a row per column of the file."""
+    try:
+        grid = _parse(path.read_bytes())
+    except (_BadLine, OSError):
+        grid = None
+    if grid is not None:
+        return grid
+    # Whatever was saved by another program is first made plain.
+    text = read_text(path).replace('"', "").replace("\xa0", " ").replace("−", "-").encode()
+    try:
+        grid = _parse(text)
+    except _BadLine as bad:
+        number = text.count(b"\n", 0, bad.offset)
+        line = text.split(b"\n")[number].decode()
+        cause = _cause(line, bad.separator.decode(), bad.columns)
+        raise InputError(f"{path}:{number + 1}: {cause}") from None
+    if grid is None:
+        raise InputError(f"{path}: holds no rows of numbers" if text else f"{path}: is empty")
+    return grid
+
+
+def _parse(text: bytes) -> Grid | None:
+    from edged.sources.number_scanner import scan  # numba is slow to import
+
+    if not text.endswith(b"\n"):
+        text += b"\n"
+    start = _first_row(text)
+    if start is None:
+        return None
+    first = text[start : text.index(b"\n", start)].strip()
+    if b"\r" in first or b"\0" in first:
+        return None
+    separator = _separator(first)
+    columns = len(_cells(first.decode("latin-1"), separator.decode()))
+    body = np.frombuffer(text, np.uint8, offset=start)
+    # A row takes at least two bytes a column, however many blank lines there are.
+    capacity = min(int(np.count_nonzero(body == ord("\n"))), len(body) // (2 * columns) + 1)
+    grid = np.empty((columns, capacity), np.float32)
+    rows, bad_offset = scan(body, separator[0], grid)
+    if bad_offset >= 0:
+        raise _BadLine(start + bad_offset, separator, columns)
+    return np.ascontiguousarray(grid[:, :rows])
+
+
+def _first_row(text: bytes) -> int | None:
+    start = 0
+    for _ in range(_MAX_HEADER_LINES + 1):
+        if _STARTS_WITH_NUMBER.match(text, start):
+            return start
+        end = text.find(b"\n", start)
+        # Bytes outside ASCII may be a byte-order mark in front of the first row.
+        if end < 0 or (start == 0 and text[:1] >= b"\xef"):
+            return None
+        start = end + 1
+    return None
+
+
+def _separator(line: bytes) -> bytes:
+    return next((mark for mark in (b"\t", b";", b",") if mark in line), b" ")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return line.rstrip(f" \t{separator}").split(None if separator == " " else separator)
+
+
+def _cause(line: str, separator: str, columns: int) -> str:
+    cells = [cell.strip(" ") for cell in _cells(line, separator)]
+    if len(cells) != columns:
+        return f"expected {columns} columns, as in the first row, but found {len(cells)}"
+    for column, cell in enumerate(cells, 1):
+        if not _NUMBER.fullmatch(cell) or not math.isfinite(float(cell.replace(",", "."))):
+            return f"column {column}: expected a number, not {cell[:40]!r}"
+    return "holds a number that is out of range"
