@@ -1,0 +1,43 @@
+"""What the core hands over to be kept."""
+
+from msgspec import Struct
+
+from edged.core.events import Event
+from edged.core.frames import Samples, Snapshot
+from edged.core.geometry import Fault
+from edged.core.lives import LifeRecord
+from edged.core.states import State
+
+
+class TrendPoint(Struct, frozen=True, gc=False):
+    """A snapshot, and what was concluded from it."""
+
+    snapshot: Snapshot
+    life: int
+    state: State
+    fault: Fault | None = None
+    rul_p05_s: float | None = None
+    rul_s: float | None = None
+    rul_p95_s: float | None = None
+    fingerprint: int = 0  # of the frame that completed it
+
+
+class Waveform(Struct, frozen=True):
+    """Contiguous acceleration in g, a row per channel."""
+
+    asset: str
+    time: float
+    channels: tuple[str, ...]
+    samples: Samples
+    rate_hz: float
+    rpm: float | None = None
+
+
+class Outcome(Struct):
+    """What came of a frame, a command or the passing of time, for one asset whose state changed."""
+
+    asset: str
+    point: TrendPoint | None = None
+    events: list[Event] = []
+    ended: LifeRecord | None = None  # a life that ended, or the correction of one
+    waveform: Waveform | None = None  # behind the first of the events

@@ -1,0 +1,106 @@
+"""How things stand, as the API, the page, the metrics and retained messages tell it."""
+
+import math
+
+from msgspec import Struct
+
+from edged.core.events import EventType
+from edged.core.geometry import Fault
+from edged.core.states import URGENCY, State
+
+
+class AlertStatus(Struct, frozen=True):
+    id: str
+    type: EventType
+    acknowledged: bool
+
+
+class Threshold(Struct, frozen=True):
+    """Where a failure rule stands now, on one channel and in its feature's unit."""
+
+    rule: str
+    feature: str
+    channel: str
+    limit: float
+
+
+class AssetStatus(Struct, frozen=True, kw_only=True):
+    """None is unknown. `time` is that of the latest snapshot."""
+
+    asset: str
+    fleet: str
+    machine: str | None = None
+    state: State
+    advice: str
+    life: int
+    snapshot: int
+    time: float | None = None
+    age_s: float | None = None
+    rul_p05_s: float | None = None
+    rul_s: float | None = None
+    rul_p95_s: float | None = None
+    rul_basis: str | None = None
+    no_rul_reason: str | None = None
+    survival_probability: float | None = None
+    fault: Fault | None = None
+    level: float | None = None  # RMS over its baseline
+    velocity_mm_s: float | None = None
+    velocity_zone: str | None = None
+    alerts: tuple[AlertStatus, ...] = ()  # those still open
+    thresholds: tuple[Threshold, ...] = ()
+
+    @property
+    def replacement_due(self) -> bool:
+        return any(alert.type is EventType.REPLACEMENT_DUE for alert in self.alerts)
+
+    def urgency(self) -> tuple[bool, bool, bool, int, float, str]:
+        """A sort key that puts the bearing that needs attention first at the top."""
+        return (
+            self.state is not State.FAILED,
+            not self.replacement_due,
+            self.state is not State.DEGRADING,
+            URGENCY[self.state],
+            math.inf if self.rul_s is None else self.rul_s,
+            self.asset,
+        )
+
+
+class SurvivalStep(Struct, frozen=True):
+    """Kaplan–Meier from `age_s` on, with Greenwood's 95 % interval."""
+
+    age_s: float
+    at_risk: int
+    survival: float
+    low: float | None
+    high: float | None
+
+
+class FleetStatus(Struct, frozen=True, kw_only=True):
+    fleet: str
+    failed: int
+    censored: int
+    running: int
+    oldest_s: float | None = None  # the curve says nothing beyond this age
+    median_life_s: float | None = None
+    kaplan_meier: tuple[SurvivalStep, ...] = ()
+    distribution: str | None = None
+    parameters: dict[str, float] = {}
+    no_fit_reason: str | None = None
+    mostly_prior: bool = False
+    fitted_survival: tuple[tuple[float, float], ...] = ()  # (age_s, survival)
+    criterion: str
+    cost_curve: tuple[tuple[float, float], ...] = ()  # (replacement age_s, rate per second)
+    replacement_age_s: float | None = None
+    replacement_age_low_s: float | None = None
+    replacement_age_high_s: float | None = None  # None beside a low end: may be never
+    saving: float | None = None  # as a fraction of the rate when running to failure
+    replacement_reason: str
+    next_failure_s: float | None = None  # forecast time between the last failure and the next
+
+
+class Overview(Struct, frozen=True):
+    node: str
+    time: float
+    assets: tuple[AssetStatus, ...]  # worst first
+    fleets: tuple[str, ...]
+    problems: tuple[str, ...] = ()  # sentences on what ails the daemon; none when it is well
