@@ -1,0 +1,191 @@
+"""Maximum-likelihood fits, the cases that have none, and the choice among them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import get_args
+
+import numpy as np
+from scipy import special
+
+from edged.core.settings import DistributionName, Prior
+from edged.life.distributions import Distribution, Exponential, Weibull
+from edged.life.likelihood import (
+    LOGNORMAL,
+    NORMAL,
+    WEIBULL,
+    Ages,
+    Evidence,
+    Family,
+    Likelihood,
+    Point,
+)
+from edged.life.sample import CONFIDENCE, NORMAL_DEVIATE, Floats, Lives, NoEstimate
+
+NAMES: tuple[DistributionName, ...] = get_args(DistributionName)
+_FAMILIES = {"weibull": WEIBULL, "lognormal": LOGNORMAL, "normal": NORMAL}
+
+NONE_FAILED = NoEstimate("no life has failed while it was watched")
+NO_SPREAD = NoEstimate(
+    "every failure is at the same age and no life outlasts it, so the spread is unknown"
+)
+ONLY_LATE = NoEstimate(
+    "no life was watched from new, and failures come so soon after entry that the likelihood "
+    "has no maximum"
+)
+NO_MAXIMUM = NoEstimate("the likelihood has no maximum at finite parameters")
+
+_CLEARLY_BETTER_AIC = 2.0
+_MOST_BELOW_ZERO = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    distribution: Distribution
+    log_likelihood: float
+    intervals: dict[str, tuple[float, float]]  # by parameter; Wald's, on the logarithm if positive
+    _surface: tuple[Likelihood, Point] | None = None
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.distribution.parameters) - 2 * self.log_likelihood
+
+    def plausible(self) -> list[Distribution]:
+        """Distributions round the edge of those that a likelihood-ratio test would accept.
+
+        Any one quantity ranges over its confidence interval on that edge. The limit is the one
+        that is exact for a normal mean, as chi-squared is too tight for a handful of failures.
+        """
+        if self._surface is None:
+            return [Exponential(mean) for mean in self.intervals["mean"]]
+        likelihood, top = self._surface
+        n = max(likelihood.failures, 2.0)
+        t = float(special.stdtrit(n - 1, (1 + CONFIDENCE) / 2))
+        return likelihood.contour(top, drop=n / 2 * math.log1p(t * t / (n - 1)), points=48)
+
+
+def prior_distribution(prior: Prior) -> Weibull:
+    if prior.l10 is not None:
+        return Weibull.with_l10(prior.shape, prior.l10)
+    assert prior.scale is not None
+    return Weibull(prior.shape, prior.scale)
+
+
+def gather(lives: Lives, prior: Prior | None = None) -> Evidence:
+    """Tally the lives. A prior joins them as `weight` failures, spread as it says they would be."""
+    lives = lives.exposed()
+    failed = _tally(lives.duration[lives.failed])
+    if prior is not None:
+        # The trapezoid rule over the log of the cumulative hazard, where it is all but exact.
+        z = np.arange(-24.0, 3.6, 0.4)
+        density = np.exp(z - np.exp(z))
+        ages = np.clip(prior_distribution(prior).age_at(np.exp(z)), 1e-150, 1e150)
+        failed = Ages(
+            np.concatenate([failed.age, ages]),
+            np.concatenate([failed.weight, prior.weight * density / density.sum()]),
+        )
+    return Evidence(
+        failed, _tally(lives.duration[~lives.failed]), _tally(lives.entry[lives.entry > 0])
+    )
+
+
+def _tally(ages: Floats) -> Ages:
+    distinct, counts = np.unique(ages, return_counts=True)
+    return Ages(distinct, counts.astype(np.float64))
+
+
+def fit(name: DistributionName, evidence: Evidence) -> Fit | NoEstimate:
+    if not evidence.failures:
+        return NONE_FAILED
+    if name == "exponential":
+        return _fit_exponential(evidence)
+    family = _FAMILIES[name]
+    if (obstacle := _obstacle(family, evidence)) is not None:
+        return obstacle
+    likelihood = Likelihood(family, evidence)
+    if (top := likelihood.maximum()) is None:
+        return NO_MAXIMUM
+    location, spread = likelihood.location_and_spread(top.at)
+    if family.logarithmic and abs(location) > 700:
+        return NO_MAXIMUM
+    location_margin, spread_margin = (NORMAL_DEVIATE * e for e in likelihood.std_errors(top))
+    factor = math.exp(min(spread_margin, 100.0))
+    one = family.member(location - location_margin, spread / factor).parameters
+    other = family.member(location + location_margin, spread * factor).parameters
+    intervals = {key: (min(one[key], other[key]), max(one[key], other[key])) for key in one}
+    return Fit(likelihood.member(top.at), top.value, intervals, (likelihood, top))
+
+
+def _watched_total(evidence: Evidence, of: Family, power: int) -> float:
+    """The sum over the lives of y**power at the end, less the same at entry."""
+    origin = of.y(evidence.failed.age[0]) if power > 1 else 0.0
+    failed, censored, entered = (
+        float((ages.weight * (of.y(ages.age) - origin) ** power).sum()) for ages in evidence
+    )
+    return failed + censored - entered
+
+
+def _fit_exponential(evidence: Evidence) -> Fit | NoEstimate:
+    failures = evidence.failures
+    mean = _watched_total(evidence, NORMAL, 1) / failures
+    if not 0 < mean < math.inf:
+        return NO_MAXIMUM
+    factor = math.exp(min(NORMAL_DEVIATE / math.sqrt(failures), 100.0))
+    log_likelihood = -failures * (math.log(mean) + 1)
+    return Fit(Exponential(mean), log_likelihood, {"mean": (mean / factor, mean * factor)})
+
+
+def _obstacle(family: Family, evidence: Evidence) -> NoEstimate | None:
+    """Find the two ways in which the likelihood rises for ever: spread to zero, or to infinity."""
+    failed, censored, entered = evidence
+    youngest, oldest = failed.age.min(), censored.age.max(initial=failed.age.max())
+    if oldest - youngest <= 1e-12 * oldest:
+        return NO_SPREAD
+    if entered.weight.sum() < failed.weight.sum() + censored.weight.sum():
+        return None
+    # At infinite spread the hazard is flat in y. A finite spread does better only if failures
+    # come later, on average, than the middle of the time watched.
+    failed_y = family.y(failed.age) - family.y(failed.age[0])
+    mean_failed = float(failed.weight @ failed_y) / evidence.failures
+    watched, squares = (_watched_total(evidence, family, power) for power in (1, 2))
+    return ONLY_LATE if 2 * watched * mean_failed <= squares else None
+
+
+@dataclass(frozen=True)
+class Choice:
+    fit: Fit | None
+    reason: str
+
+
+def choose(fits: Mapping[DistributionName, Fit | NoEstimate]) -> Choice:
+    """Take the lowest AIC, but leave the Weibull for a lognormal or normal only on clear evidence.
+
+    With few lives those three fit almost equally, and the advice would jump with each new life.
+    """
+    weibull = fits["weibull"]
+    if weibull in (NONE_FAILED, NO_SPREAD):
+        assert isinstance(weibull, NoEstimate)
+        return Choice(None, weibull.reason)  # an exponential would claim that nothing wears
+    candidates = [
+        found
+        for found in fits.values()
+        if isinstance(found, Fit) and found.distribution.failed_by(0.0) <= _MOST_BELOW_ZERO
+    ]
+    if not candidates:
+        return Choice(None, NO_MAXIMUM.reason)
+
+    def handicapped(found: Fit) -> float:
+        rival = found.distribution.name in ("lognormal", "normal")
+        return found.aic + _CLEARLY_BETTER_AIC * rival
+
+    best, lowest = min(candidates, key=handicapped), min(candidates, key=lambda found: found.aic)
+    if best is not lowest:
+        reason = (
+            f"the {lowest.distribution.name}'s AIC is lower by only {best.aic - lowest.aic:.2g}, "
+            f"and it takes {_CLEARLY_BETTER_AIC:g} to tell them apart"
+        )
+    elif any(isinstance(found, Fit) and found.aic < best.aic for found in fits.values()):
+        reason = "it has the lowest AIC but for the normal, which puts lives below age zero"
+    else:
+        reason = "it has the lowest AIC"
+    return Choice(best, reason)

@@ -1,0 +1,199 @@
+"""The likelihood of censored, late-entry lives under a location-scale family, and its maximum.
+
+Weibull, lognormal and normal all say that z = b·y − a has a fixed distribution, where y is the age
+or its logarithm. In (a, b) the likelihood of censored lives is concave, so Newton's method cannot
+get lost, and y is standardised first, so that the unit of time makes no difference.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from edged.life.distributions import Distribution, Lognormal, Normal, Weibull, gaussian_hazard
+from edged.life.sample import Floats
+
+Derivatives = tuple[Floats, Floats, Floats]  # a function of z, with its first and second
+
+_MAX_STEPS = 500
+_GAIN_TOLERANCE = 1e-12  # of log-likelihood, per failure
+
+
+class Ages(NamedTuple):
+    """Distinct ages, and how many lives each stands for."""
+
+    age: Floats
+    weight: Floats
+
+
+class Evidence(NamedTuple):
+    """All that a likelihood needs to know about some lives, whatever their order."""
+
+    failed: Ages
+    censored: Ages
+    entered: Ages  # late entries only
+
+    @property
+    def failures(self) -> float:
+        return float(self.failed.weight.sum())
+
+
+def _extreme_log_density(z: Floats) -> Derivatives:
+    e = np.exp(z)
+    return z - e, 1 - e, -e
+
+
+def _extreme_log_survival(z: Floats) -> Derivatives:
+    e = -np.exp(z)
+    return e, e, e
+
+
+def _gaussian_log_density(z: Floats) -> Derivatives:
+    return -0.5 * (z * z + math.log(2 * math.pi)), -z, np.full_like(z, -1.0)
+
+
+def _gaussian_log_survival(z: Floats) -> Derivatives:
+    hazard = gaussian_hazard(z)
+    return special.log_ndtr(-z), -hazard, hazard * (z - hazard)
+
+
+@dataclass(frozen=True)
+class Family:
+    logarithmic: bool
+    log_density: Callable[[Floats], Derivatives]
+    log_survival: Callable[[Floats], Derivatives]
+    member: Callable[[float, float], Distribution]  # from the location and spread of y
+
+    def y(self, age: Floats) -> Floats:
+        return np.log(age) if self.logarithmic else age
+
+
+def _exp(x: float) -> float:
+    """Stays within the positive floats, so that a member can always be evaluated."""
+    return math.exp(min(max(x, -700.0), 700.0))
+
+
+WEIBULL = Family(
+    True, _extreme_log_density, _extreme_log_survival, lambda m, s: Weibull(1 / s, _exp(m))
+)
+LOGNORMAL = Family(
+    True, _gaussian_log_density, _gaussian_log_survival, lambda m, s: Lognormal(_exp(m), s)
+)
+NORMAL = Family(False, _gaussian_log_density, _gaussian_log_survival, Normal)
+
+
+class Point(NamedTuple):
+    """The log-likelihood at (a, b), with its slope and its curvature, negated."""
+
+    at: Floats
+    value: float
+    gradient: Floats
+    information: Floats
+
+
+class Likelihood:
+    """Needs a failure, and a life that outlasts the first failure."""
+
+    def __init__(self, family: Family, evidence: Evidence) -> None:
+        self.family = family
+        self.failures = evidence.failures
+        failed, censored, entered = evidence
+        failed_y = family.y(failed.age)
+        survived_y = family.y(np.concatenate([censored.age, entered.age]))
+        # The oldest life is put at y = 0 and the first failure at y = −1.
+        self._origin = float(survived_y.max(initial=failed_y.max()))
+        self._unit = self._origin - float(failed_y.min())
+        # Having reached its entry is given, so each late entry takes a survival term away.
+        survived_weight = np.concatenate([censored.weight, -entered.weight])
+        self._terms = [(family.log_density, *self._with_moments(failed_y, failed.weight))]
+        if len(survived_y):
+            self._terms.append(
+                (family.log_survival, *self._with_moments(survived_y, survived_weight))
+            )
+        self._jacobian = -self.failures * math.log(self._unit)
+        if family.logarithmic:
+            self._jacobian -= float(failed.weight @ failed_y)
+
+    def _with_moments(self, y: Floats, weight: Floats) -> tuple[Floats, Floats]:
+        y = (y - self._origin) / self._unit
+        return y, np.array([weight, weight * y, weight * y * y])
+
+    def _evaluate(self, at: Floats) -> Point:
+        a, b = at.tolist()
+        sums = np.zeros((3, 3))  # of the kth derivative times y to the jth power, at [k, j]
+        with np.errstate(all="ignore"):
+            for term, y, moments in self._terms:
+                # einsum stays on this thread, where a matrix product may wake BLAS's.
+                sums += np.einsum("kn,jn->kj", np.array(term(b * y - a)), moments)
+        (value, _, _), (slope, slope_y, _), (bend, bend_y, bend_yy) = sums.tolist()
+        value += self.failures * math.log(b) + self._jacobian
+        return Point(
+            at,
+            value if math.isfinite(value) else -math.inf,
+            np.array([-slope, slope_y + self.failures / b]),
+            np.array([[-bend, bend_y], [bend_y, self.failures / b / b - bend_yy]]),
+        )
+
+    def maximum(self) -> Point | None:
+        """Climb by Newton's method, halving steps that overshoot. None if there is no top."""
+        point = self._evaluate(np.array([0.0, 1.0]))
+        for _ in range(_MAX_STEPS):
+            # Late entry can bend the surface the wrong way; absolute curvatures still lead uphill.
+            curvatures, axes = np.linalg.eigh(point.information)
+            step = axes @ (point.gradient @ axes / np.maximum(np.abs(curvatures), 1e-100))
+            gain = float(step @ point.gradient)
+            higher = self._step_up(point, step)
+            if higher is None or gain < _GAIN_TOLERANCE * self.failures:
+                at_top = curvatures[0] > 0 and gain < 1e-6 * self.failures
+                return (higher or point) if at_top else None
+            point = higher
+        return None
+
+    def _step_up(self, point: Point, step: Floats) -> Point | None:
+        for halvings in range(40):
+            at = point.at + step / 2**halvings
+            if at[1] > 0 and (reached := self._evaluate(at)).value >= point.value:
+                return reached
+        return None
+
+    def location_and_spread(self, at: Floats) -> tuple[float, float]:
+        a, b = at.tolist()
+        return self._origin + self._unit * a / b, self._unit / b
+
+    def member(self, at: Floats) -> Distribution:
+        return self.family.member(*self.location_and_spread(at))
+
+    def std_errors(self, top: Point) -> tuple[float, float]:
+        """Of the location, and of the logarithm of the spread."""
+        a, b = top.at.tolist()
+        derivatives = np.array([[self._unit / b, -self._unit * a / b / b], [0.0, -1 / b]])
+        location, log_spread = np.linalg.norm(derivatives @ _error_axes(top), axis=1)
+        return float(location), float(log_spread)
+
+    def contour(self, top: Point, drop: float, points: int) -> list[Distribution]:
+        """Members all round the top whose log-likelihood is lower by `drop`."""
+        angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
+        rays = (_error_axes(top) @ np.array([np.cos(angles), np.sin(angles)])).T
+        return [self.member(self._descend(top, ray * math.sqrt(2 * drop), drop)) for ray in rays]
+
+    def _descend(self, top: Point, ray: Floats, drop: float) -> Floats:
+        def height(distance: float) -> float:
+            return max(self._evaluate(top.at + distance * ray).value - top.value + drop, -drop)
+
+        # With late entry alone, the likelihood may stay high all the way to b = 0.
+        farthest = min(-top.at[1] / ray[1] * (1 - 1e-6), 50.0) if ray[1] < 0 else 50.0
+        distance = min(1.5, farthest)
+        while height(distance) > 0:
+            if distance == farthest:
+                return top.at + distance * ray
+            distance = min(2 * distance, farthest)
+        return top.at + optimize.brentq(height, 0.0, distance, rtol=1e-4) * ray
+
+
+def _error_axes(top: Point) -> Floats:
+    """Columns that each lead one standard error from the top, in independent directions."""
+    curvatures, axes = np.linalg.eigh(top.information)
+    return np.asarray(axes / np.sqrt(np.abs(curvatures)))
