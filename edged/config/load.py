@@ -168,6 +168,8 @@ def _unknown_key(name: str, struct: type[Struct]) -> str:
     if ":" in name:
         word = name.partition(":")[0]
         return f"{scalars.quote(word) if word in _fields(struct) else 'a key'} needs ': ' after it"
+    if name.isdecimal():
+        return f"unknown key {scalars.quote(name)}; is ',' a decimal mark here? Write 1.5 or 1480"
     homes = _homes(Config, "").get(name)
     hint = f"it belongs {' or '.join(homes)}" if homes else None
     return f"unknown key {scalars.quote(name)}; {hint or scalars.suggestion(name, _fields(struct))}"

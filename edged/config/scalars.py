@@ -103,6 +103,13 @@ def _read_name(text: str) -> str:
     return text
 
 
+def _read_credential(text: str) -> str:
+    """A user may well have typed the password itself here."""
+    if problem := name_problem(text):
+        raise ValueError(f"expected the name of a systemd credential, but this {problem}")
+    return text
+
+
 def _checked_by(check: Callable[[str], object]) -> Callable[[str], str]:
     def read(text: str) -> str:
         check(text)
@@ -116,6 +123,7 @@ READERS_BY_KIND: dict[str, Callable[[str], object]] = {
     "number or duration": _read_number_or_duration,
     "bytes": _read_bytes,
     "name": _read_name,
+    "credential": _read_credential,
     "topic filter": _checked_by(check_filter),
     "json path": _checked_by(parse_path),
     "broker": _checked_by(broker_address),

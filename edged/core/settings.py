@@ -122,7 +122,7 @@ class MqttSettings(Section, frozen=True):
     client_id: Name | None = None
     username: str | None = None
     password_file: FilePath | None = None
-    password_credential: Name | None = None
+    password_credential: Annotated[str, Meta(extra={"kind": "credential"})] | None = None
     ca_file: FilePath | None = None
     cert_file: FilePath | None = None
     key_file: FilePath | None = None

@@ -1,0 +1,69 @@
+#!/usr/bin/env python3
+"""Publish samples as edged's binary frames. Needs only paho-mqtt, so copy it to the sensor.
+
+Each line of standard input is one sample in g, with a column per channel:
+
+    read-accelerometer | python publisher.py pump1-de --rate 3200 --host 127.0.0.1
+"""
+
+import argparse
+import itertools
+import struct
+import sys
+import time
+
+import paho.mqtt.client as mqtt
+
+FLOAT32 = 2
+
+
+def frame(rows, first_sample_time, rate_hz, rpm, seq):
+    fields = (b"EDG1", FLOAT32, len(rows[0]), 0, first_sample_time, rate_hz, 1.0, rpm, seq % 2**32)
+    samples = [value for row in rows for value in row]
+    return struct.pack(f"<4sBBHdfffI{len(samples)}f", *fields, *samples)
+
+
+def read_rows(lines):
+    channels = None
+    for number, line in enumerate(lines, 1):
+        try:
+            row = [float(value) for value in line.replace(",", " ").split()]
+        except ValueError:
+            raise ValueError(f"line {number}: expected numbers") from None
+        if row:
+            channels = channels or len(row)
+            if len(row) != channels:
+                raise ValueError(f"line {number}: expected {channels} columns")
+            yield row
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("asset")
+    parser.add_argument("--rate", type=float, required=True, help="samples a second")
+    parser.add_argument("--rpm", type=float, default=0.0)
+    parser.add_argument("--samples", type=int, default=4096, help="in each frame")
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--port", type=int, default=1883)
+    options = parser.parse_args()
+
+    client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+    client.connect(options.host, options.port)
+    client.loop_start()
+    rows = read_rows(sys.stdin)
+    for seq, first in enumerate(rows, 1):
+        started = time.time()
+        block = [first, *itertools.islice(rows, options.samples - 1)]
+        payload = frame(block, started, options.rate, options.rpm, seq)
+        sent = client.publish(f"edged/frames/{options.asset}", payload, qos=1)
+        sent.wait_for_publish(timeout=30)
+        if not sent.is_published():
+            raise RuntimeError("the broker did not accept a frame")
+    client.disconnect()
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (OSError, RuntimeError, ValueError) as error:
+        sys.exit(f"publisher: {error}")
