@@ -30,7 +30,7 @@ class Section(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Rule(Section, frozen=True):
-    """A failure threshold. With both limits given, the feature must pass both."""
+    """A failure threshold. The feature must pass every limit that is given."""
 
     feature: FeatureName
     above: float | None = None
@@ -38,6 +38,8 @@ class Rule(Section, frozen=True):
     hold: Count = field(default=1, name="for")
     per: Literal["window", "snapshot"] = "window"
     channel: Name | None = None
+    times_recent: Positive | None = None  # the baseline, scaled to the last tenth of the life
+    while_degrading: bool = False
 
     def __post_init__(self) -> None:
         if self.above is None and self.times_baseline is None:
