@@ -60,11 +60,11 @@ class Baseline(Struct, array_like=True):
             return self.log_amplitude
         return self.log_amplitude + self.speed_law.exponent * self.speed_offset(log_speed)
 
-    def feature(self, column: int, log_speed: float | None) -> float:
-        """Return one feature's healthy value at a speed, or NaN."""
+    def feature(self, column: int, log_speed: float | None, rise: float = 0.0) -> float:
+        """Return one feature's healthy value at a speed, or NaN. `rise` scales the waveform."""
         if not self.ready or (shape := self.shapes[column]) is None:
             return math.nan
-        return shape * math.exp(_POWERS[column] * self.expected(log_speed))
+        return shape * math.exp(_POWERS[column] * (self.expected(log_speed) + rise))
 
     def follow_speed(self, log_speed: float, log_amplitude: float) -> None:
         if self.speed_law is None:

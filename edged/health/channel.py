@@ -50,16 +50,17 @@ class Channel(Struct, array_like=True):
             return 1.0 if any(map(math.isfinite, features)) else None
         return features[self.gauge] if is_amplitude(features[self.gauge]) else None
 
-    def tolerance(self, run_s: float, log_speed: float | None) -> float:
+    def tolerance(self, run_s: float, log_speed: float | None, shared_rise: float) -> float:
         """Return the largest rise that is still normal, `run_s` after the machine started."""
         unsettled = MOST_TOLERANCE * math.exp(-run_s / _SETTLING_S)
         wander = max(LEAST_TOLERANCE, _SPREADS * math.sqrt(self.variance), unsettled)
         doubt = _EXPONENT_DOUBT * abs(self.baseline.speed_offset(log_speed))
-        return min(MOST_TOLERANCE, wander + max(0.0, self.run_rise)) + doubt
+        return min(MOST_TOLERANCE, wander + max(0.0, self.run_rise, shared_rise)) + doubt
 
-    def added_vibration(self, log_speed: float | None) -> float:
-        """Return the amplitude that, added in power to the baseline, gives the last few peaks."""
-        rise = max(0.0, *self.rises[-3:])
+    def added_vibration(self, log_speed: float | None, tolerance: float) -> float:
+        """Return the amplitude that, added in power to the baseline, explains an abnormal rise."""
+        if (rise := max(self.rises[-3:])) < tolerance:
+            return 0.0
         return math.exp(self.baseline.expected(log_speed)) * math.sqrt(math.expm1(2 * rise))
 
     def observe(
@@ -79,7 +80,7 @@ class Channel(Struct, array_like=True):
         usual = baseline.feature(_KURTOSIS, log_speed)
         if usual > 0 and (ratio := features[_KURTOSIS] / usual) > 0:
             # Bounded, so that it takes impacts in most snapshots and not a few huge ones.
-            rise = min(math.log(ratio), 1.25 * _IMPACT_KURTOSIS)
+            rise = min(math.log(ratio), 2 * _IMPACT_KURTOSIS)
             self.kurtosis_rise += _KURTOSIS_GAIN * (rise - self.kurtosis_rise)
 
     def learn(self, features: Sequence[float], amplitude: float, log_speed: float | None) -> None:

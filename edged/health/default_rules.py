@@ -1,9 +1,24 @@
-"""The failure rules that apply when the configuration names none."""
+"""The failure rules that apply when the configuration names none.
+
+Bearings run for a third of their life at six times their baseline, and others end at three. So
+the rules ask how fast vibration rose as well as how far. All are ratios, whatever the sensor.
+"""
+
+from functools import partial
 
 from edged.core.settings import Rule
 
+_rule = partial(Rule, per="snapshot")
+
 BUILT_IN_RULES: tuple[Rule, ...] = (
-    Rule("rms", times_baseline=8, hold=2, per="snapshot"),
-    Rule("rms", times_baseline=5, hold=5, per="snapshot"),
-    Rule("kurtosis", times_baseline=3, hold=12, per="snapshot"),
+    # A surge: vibration has more than doubled within a tenth of the life.
+    _rule("rms", times_baseline=3, times_recent=2.3, hold=4),
+    # A worn bearing runs away, which may show on one snapshot only. A knock hardly moves mean_abs.
+    _rule("mean_abs", times_baseline=7, times_recent=1.5, while_degrading=True),
+    # Heavy and growing impacts.
+    _rule("peak", times_baseline=8, times_recent=2, hold=5, while_degrading=True),
+    # Sharp impacts in every snapshot, from a spall that adds little energy.
+    _rule("kurtosis", times_baseline=3, hold=8, while_degrading=True),
+    # Twenty decibels, however slowly they came.
+    _rule("rms", times_baseline=10, hold=4),
 )

@@ -9,7 +9,7 @@ from msgspec import Struct
 from edged.core.features import COLUMN, FEATURES
 from edged.core.frames import Floats, Snapshot
 from edged.health.baseline import WARM_UP_SNAPSHOTS, find_gauge
-from edged.health.channel import LEAST_TOLERANCE, MEDIAN_OF, Channel
+from edged.health.channel import MEDIAN_OF, Channel
 
 # A rise must last for this share of the age, up to an hour, unless vibration has doubled.
 _DWELL_SHARE, _LONGEST_DWELL_S = 0.01, 3600.0
@@ -28,6 +28,7 @@ class Wear(Struct, array_like=True):
 
     channels: dict[str, Channel] = {}
     degrading: bool = False
+    was_degrading: bool = False  # before the latest snapshot
     shaken_by_neighbour: bool = False
     onset_s: float | None = None
     # A spell is a row of snapshots that contradict `degrading`.
@@ -36,6 +37,7 @@ class Wear(Struct, array_like=True):
     run_start_s: float | None = None
     age_s: float = 0.0
     log_speed: float | None = None
+    shared_rise: float = 0.0  # what every other bearing of the machine shows too
     # What neighbours look at.
     added_vibration: float = 0.0
     fresh_until: float = 0.0
@@ -62,15 +64,16 @@ class Wear(Struct, array_like=True):
         self.log_speed = self._log_speed(snapshot.rpm)
         observed = self._observe(snapshot, interval_s / self.age_s if self.age_s > 0 else 0.0)
 
+        heard = [other for other in neighbours if other.fresh_until >= snapshot.time]
+        self.shared_rise = math.log(min(filter(None, (o.level for o in heard)), default=1.0))
+
         watched = list(self._watched().values())
         excess = max(map(self._excess, watched), default=0.0)
         self.added_vibration = max(
-            (c.added_vibration(self.log_speed) for c in watched if c.rises[-1] > LEAST_TOLERANCE),
-            default=0.0,
+            (c.added_vibration(self.log_speed, self._tolerance(c)) for c in watched), default=0.0
         )
-        self.shaken_by_neighbour = bool(watched) and any(
-            other.fresh_until >= snapshot.time and self._is_shaken_by(other) for other in neighbours
-        )
+        self.shaken_by_neighbour = any(map(self._is_shaken_by, heard))
+        self.was_degrading = self.degrading
         if watched and observed:
             self._judge(excess, max(channel.rise for channel in watched))
         healthy = excess < 1 and not self.degrading and not self.shaken_by_neighbour
@@ -89,6 +92,14 @@ class Wear(Struct, array_like=True):
         column, log_speed = COLUMN[feature], self._log_speed(rpm)
         found = (self.channels.get(name) for name in channels)
         return np.array([c.baseline.feature(column, log_speed) if c else math.nan for c in found])
+
+    def recent_of(self, feature: str, channels: tuple[str, ...], rpm: float | None) -> Floats:
+        """Return the same, scaled to the channel's amplitude over the last tenth of the life."""
+        column, log_speed = COLUMN[feature], self._log_speed(rpm)
+        found = (self.channels.get(name) for name in channels)
+        return np.array(
+            [c.baseline.feature(column, log_speed, c.recent_rise) if c else math.nan for c in found]
+        )
 
     def evidence(self) -> dict[str, float | str]:
         """Describe the channel and the feature that are furthest past their limit."""
@@ -137,10 +148,13 @@ class Wear(Struct, array_like=True):
                 observed.append((channel, features, amplitude))
         return observed
 
+    def _tolerance(self, channel: Channel) -> float:
+        run_s = 0.0 if self.run_start_s is None else max(0.0, self.age_s - self.run_start_s)
+        return channel.tolerance(run_s, self.log_speed, self.shared_rise)
+
     def _excess(self, channel: Channel) -> float:
         """Return a channel's rise as a share of what is tolerated."""
-        run_s = 0.0 if self.run_start_s is None else max(0.0, self.age_s - self.run_start_s)
-        return max(channel.rise / channel.tolerance(run_s, self.log_speed), channel.impacts)
+        return max(channel.rise / self._tolerance(channel), channel.impacts)
 
     def _impacts(self) -> float:
         return max((channel.impacts for channel in self._watched().values()), default=0.0)
@@ -149,9 +163,9 @@ class Wear(Struct, array_like=True):
         """The source gained the most vibration. Sharp impacts do not travel, so they overrule."""
         if other.added_vibration <= _ATTENUATION * self.added_vibration:
             return False
-        return other.spell_count + other.degrading > 0 and self._impacts() <= max(
-            _CALM, other._impacts()
-        )
+        if (impacts := self._impacts()) > _CALM:
+            return impacts <= other._impacts()
+        return self.added_vibration > 0
 
     def _judge(self, excess: float, rise: float) -> None:
         contradicts = (
