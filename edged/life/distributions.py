@@ -117,16 +117,17 @@ class Weibull(Distribution):
         return self.shape > 1
 
     def _hazard(self, age: Floats) -> Floats:
-        return np.asarray(self.shape / self.scale * (age / self.scale) ** (self.shape - 1))
+        return self.shape / self.scale * (age / self.scale) ** (self.shape - 1)
 
     def _cumulative_hazard(self, age: Floats) -> Floats:
         return (age / self.scale) ** self.shape
 
     def _age_at(self, cumulative_hazard: Floats) -> Floats:
-        return self.scale * cumulative_hazard ** (1 / self.shape)
+        return np.asarray(self.scale * cumulative_hazard ** (1 / self.shape))
 
     def _partial_mean(self, age: Floats) -> Floats:
-        return self.mean * special.gammainc(1 + 1 / self.shape, self._cumulative_hazard(age))
+        share = special.gammainc(1 + 1 / self.shape, self._cumulative_hazard(age))
+        return np.asarray(self.mean * share)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,24 @@
+"""What a user may say about a file of lives, where the file itself leaves room for doubt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+@dataclass(frozen=True)
+class Hints:
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # the heading of each role
+    decimal: Literal["point", "comma"] | None = None
+    date_order: DateOrder | None = None
+    unit: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+    has_options: bool = True  # a fleet's history comes with no command line
+
+    def remedy(self, option: str, edit: str) -> str:
+        """Advise the option that settles a doubt or, where there are no options, the edit."""
+        return f"pass {option}" if self.has_options else edit

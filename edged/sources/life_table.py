@@ -1,0 +1,235 @@
+"""A table of lives with its columns understood, and the lives that are read from one."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from edged.core.durations import SECONDS_IN
+from edged.core.errors import InputError
+from edged.sources.dates import looks_like_date
+from edged.sources.hints import Hints
+from edged.sources.life_columns import ANSWERS, OUTCOMES, Heading, understand, unit_named
+from edged.sources.numbers import NumberReader
+from edged.sources.tables import Row, Table, cell_text, read_table
+
+NAMES = ("fleet", "asset", "component")
+_AMOUNTS = ("duration", "interval", "cumulative", "entry", "onset", "repair", "count")
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "nan", "nat", "none", "null"}
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
+
+
+class Record(NamedTuple):
+    """One life, in its file's unit."""
+
+    duration: float | None  # None where a log has a failure, but not when that part was fitted
+    failed: bool
+    entry: float = 0.0
+    onset: float | None = None
+    repair: float | None = None
+    planned_exit: float | None = None  # its age at the end of the observation period
+    ended: float | None = None  # in a log, the time since the period watched began
+    fleet: str = ""
+    asset: str = ""
+    component: str = ""
+
+
+@dataclass(frozen=True)
+class LifeFile:
+    path: Path
+    unit: str | None
+    records: list[Record]
+    notes: list[str] = field(default_factory=list)  # whatever had to be assumed
+
+
+def is_blank(text: str) -> bool:
+    return text.casefold() in _NOTHING
+
+
+class LifeTable:
+    def __init__(self, path: Path, hints: Hints) -> None:
+        def recognises(text: str) -> bool:
+            heading = understand(text, hints.columns)
+            return bool(heading.plain or heading.dated)
+
+        self.hints = hints
+        self.table = _with_times_joined_to_dates(read_table(path, recognises, hints))
+        self._headings = [understand(text, hints.columns) for text in self.table.headings]
+        self.columns = self._assign_roles()
+
+    def _assign_roles(self) -> dict[str, int]:
+        table, columns = self.table, dict[str, int]()
+        for column, heading in sorted(enumerate(self._headings), key=lambda pair: pair[1].doubt):
+            role = _role(heading, [text for text in table.texts(column) if not is_blank(text)])
+            if role is None:
+                continue
+            rival = columns.setdefault(role, column)
+            if rival != column and self._headings[rival].doubt == heading.doubt:
+                names = f"{table.headings[rival]!r} and {table.headings[column]!r}"
+                remedy = self.hints.remedy(f"--column {role}=HEADING", "rename one")
+                raise InputError(f"{table.path}: {names} could each be the {role}; {remedy}")
+        for role, name in self.hints.columns.items():
+            if role not in columns or self._headings[columns[role]].doubt >= 0:
+                raise InputError(f"{table.path}: no column {name!r}; {self.describe_headings()}")
+        used = [i for i in range(len(table.headings)) if any(table.texts(i))]
+        if not columns and len(used) == 1:
+            dated = _holds_dates(table.texts(used[0]))
+            columns["failure" if dated else "duration"] = used[0]
+        return columns
+
+    @property
+    def is_log(self) -> bool:
+        """Whether lives are to come from dates. Where a file could be read both ways, ask."""
+        roles = self.columns.keys()
+        if "duration" not in roles:
+            return "interval" not in roles and bool(roles & {"failure", "installed", "removed"})
+        if "failure" not in roles or "duration" in self.hints.columns:
+            return False
+        if "failure" in self.hints.columns:
+            return True
+        heading = self.table.headings[self.columns["duration"]]
+        if re.search(r"(?i)life|fail|ttf|age|run|operat|service", heading):
+            return False
+        remedy = self.hints.remedy(
+            "--column duration=HEADING or --column repair=HEADING", "head it life_h or repair_h"
+        )
+        raise InputError(
+            f"{self.table.path}: beside failure dates, {heading!r} may be the life or the repair; "
+            + remedy
+        )
+
+    def describe_headings(self) -> str:
+        return f"the headings are {', '.join(repr(text) for text in self.table.headings if text)}"
+
+    def unread(self, roles: tuple[str, ...]) -> list[int]:
+        """The columns that hold something, and have none of these roles."""
+        read = {self.columns.get(role) for role in roles}
+        return [i for i in range(len(self._headings)) if i not in read and any(self.table.texts(i))]
+
+    def unread_notes(self, roles: tuple[str, ...]) -> list[str]:
+        headings = [self.table.headings[column] or "(unnamed)" for column in self.unread(roles)]
+        return [f"Columns that are not used: {', '.join(headings)}."] if headings else []
+
+    def text(self, row: Row, role: str) -> str:
+        return cell_text(row.cells[self.columns[role]]) if role in self.columns else ""
+
+    def error(self, row: Row, role: str, cause: str) -> InputError:
+        return self.table.error(row, self.columns[role], cause)
+
+    def names(self, row: Row) -> dict[str, str]:
+        """The row's fleet, asset and component, each spelt as where it first appears."""
+        found = {}
+        for role, spellings in self._spellings.items():
+            if not (name := self.text(row, role)):
+                raise self.error(row, role, "the name is missing")
+            found[role] = spellings[name.casefold()]
+        return found
+
+    @cached_property
+    def _spellings(self) -> dict[str, dict[str, str]]:
+        return {
+            role: {name.casefold(): name for name in reversed(names)}
+            for role in NAMES
+            if role in self.columns and any(names := self.table.texts(self.columns[role]))
+        }
+
+    def outcome(self, row: Row) -> bool | None:
+        """Whether the row says that its life failed, or None if it does not say."""
+        role = "failed" if "failed" in self.columns else "censored"
+        word = re.sub(r"[.,]0+$", "", self.text(row, role).casefold())
+        if is_blank(word):
+            return None
+        if word == "f" and self._uses_t_and_f:
+            return False
+        if word in OUTCOMES:
+            return OUTCOMES[word]
+        if word in ANSWERS:
+            return ANSWERS[word] == (role == "failed")
+        expected = "1 or 0, yes or no, or failed or suspended"
+        raise self.error(row, role, f"expected {expected}, not {self.text(row, role)!r}")
+
+    @cached_property
+    def _uses_t_and_f(self) -> bool:
+        """F stands for false beside T, and otherwise for failed."""
+        return any(self.text(row, "failed").casefold() == "t" for row in self.table.rows)
+
+    @cached_property
+    def numbers(self) -> NumberReader:
+        columns = [self.columns[role] for role in _AMOUNTS if role in self.columns]
+        return NumberReader(self.table, columns, self.hints)
+
+    def stated_unit(self, row: Row, role: str) -> str | None:
+        """The unit of a cell: its own, its heading's or its row's."""
+        column = self.columns[role]
+        unit = self.numbers.read(row, column).unit or self._headings[column].unit
+        return unit or unit_named(self.text(row, "unit"))
+
+    def column_unit(self, role: str) -> str | None:
+        """The unit of the column's heading, or else the one unit that all its cells state."""
+        if unit := self._headings[self.columns[role]].unit:
+            return unit
+        units = {self.stated_unit(row, role) for row in self.table.rows}
+        if None in units and len(units) > 1 and self.hints.unit is None:
+            bare = next(row for row in self.table.rows if self.stated_unit(row, role) is None)
+            remedy = self.hints.remedy("--unit", "give it one")
+            raise self.error(bare, role, f"it has no unit, as others do; {remedy}")
+        return units.pop() if len(units) == 1 else None
+
+    def unit_of(self, role: str) -> str | None:
+        """The unit that results are given in: the user's, or else this column's first."""
+        return (
+            self.hints.unit or self.column_unit(role) or self.stated_unit(self.table.rows[0], role)
+        )
+
+    def amount(self, row: Row, role: str, unit: str | None, unstated: str | None) -> float:
+        """Read a cell in `unit`. One that states no unit of its own is in `unstated`."""
+        value = self.numbers.read(row, self.columns[role]).value
+        written = self.stated_unit(row, role) or unstated or unit
+        if written == unit:
+            return value
+        if unit is None:
+            remedy = self.hints.remedy("--unit", "put it in their heading, as in duration_h")
+            raise self.error(row, role, f"it is in {written}, but lives have no unit; {remedy}")
+        if written not in SECONDS_IN or unit not in SECONDS_IN:
+            raise self.error(row, role, f"cannot convert {written} to {unit}")
+        return value * SECONDS_IN[written] / SECONDS_IN[unit]
+
+
+def _holds_dates(texts: list[str]) -> bool:
+    sample = [text for text in texts if not is_blank(text)][:50]
+    return 2 * sum(map(looks_like_date, sample)) >= len(sample) > 0
+
+
+def _role(heading: Heading, texts: list[str]) -> str | None:
+    if heading.plain is None or (heading.dated and _holds_dates(texts)):
+        return heading.dated
+    if heading.plain == "unit" and not all(map(unit_named, texts)):
+        return "asset"  # as in "Unit 3"
+    return heading.plain
+
+
+def _with_times_joined_to_dates(table: Table) -> Table:
+    """Logs often keep the time of day in the column after the date."""
+    for column in reversed(range(1, len(table.headings))):
+        times = table.texts(column)
+        if (
+            re.fullmatch(r"(?i).*(?<!down)time|at", table.headings[column])
+            and re.search(r"(?i)date|day", table.headings[column - 1])
+            and _same_event(table.headings[column - 1], table.headings[column])
+            and all(is_blank(text) or _TIME_OF_DAY.fullmatch(text) for text in times)
+        ):
+            rows = [_join(row, column) for row in table.rows]
+            headings = table.headings[:column] + table.headings[column + 1 :]
+            table = replace(table, headings=headings, rows=rows)
+    return table
+
+
+def _same_event(date: str, time: str) -> bool:
+    return time.casefold() in ("time", "at") or date[:4].casefold() == time[:4].casefold()
+
+
+def _join(row: Row, column: int) -> Row:
+    day, time = (cell_text(cell) for cell in row.cells[column - 1 : column + 1])
+    joined = day if is_blank(time) else f"{day.removesuffix('T00:00:00')} {time}"
+    return Row(row.number, [*row.cells[: column - 1], joined, *row.cells[column + 1 :]])

@@ -1,0 +1,171 @@
+"""Finds the table in a CSV, TSV or xlsx file, below whatever title it has."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from edged.core.errors import InputError
+from edged.sources.hints import Hints
+from edged.sources.text import read_text
+from edged.sources.workbooks import Cell, is_workbook, read_sheets
+
+_DELIMITERS = "\t;,|"
+_MOST_ROWS_ABOVE_HEADER = 50
+_VALUE = re.compile(r"[-+>]?[.,]?\d[\d\s.,:/+-]*(?:[A-Za-z]{0,7}|T.*)")
+_COMMENT = re.compile(r"#\s")
+_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
+
+
+class Row(NamedTuple):
+    number: int  # as an editor or a spreadsheet shows it
+    cells: list[Cell]
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    headings: list[str]
+    rows: list[Row]  # each as wide as `headings`
+    comma_separated: bool = False
+
+    def error(self, row: Row, column: int, cause: str) -> InputError:
+        heading = f", column {self.headings[column]!r}" if self.headings[column] else ""
+        return InputError(f"{self.path}: row {row.number}{heading}: {cause}")
+
+    def texts(self, column: int) -> list[str]:
+        return [cell_text(row.cells[column]) for row in self.rows]
+
+
+class _Header(NamedTuple):
+    known: int  # how many of its headings are recognised
+    width: int
+    row: Row
+
+
+def cell_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def read_table(path: Path, recognises: Callable[[str], bool], hints: Hints) -> Table:
+    """The header is the row in which most headings are recognised. A lone column needs none."""
+    if is_workbook(path):
+        rows, delimiter = _sheet_rows(path, recognises, hints), None
+    else:
+        text = read_text(path)
+        delimiter = _find_delimiter(text, recognises)
+        rows = list(_text_rows(path, text, delimiter))
+    if not rows:
+        raise InputError(f"{path}: the file is empty")
+    found = _find_header(rows, recognises)
+    header = found.row if found else _header_above_values(path, rows)
+    headings = [cell_text(cell) for cell in header.cells]
+    body = [row for row in rows if row.number > header.number and row.cells != header.cells]
+    if not body:
+        raise InputError(f"{path}: there are no rows below the header in row {header.number}")
+    fitted = [_fit_to_header(path, row, len(headings), delimiter) for row in body]
+    return Table(path, headings, fitted, delimiter == ",")
+
+
+def _row(number: int, cells: list[Cell]) -> Row | None:
+    """Tidy a row, or return None if it is blank or a comment."""
+    cells = [_tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+    while cells and cells[-1] == "":
+        cells.pop()
+    if not cells or (len(cells) == 1 and _COMMENT.match(cell_text(cells[0]))):
+        return None
+    return Row(number, cells)
+
+
+def _tidy(text: str) -> str:
+    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").replace("\x1a", "").split())
+
+
+def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    # Strictly, because an unclosed quote would swallow rows; but spaces after a quote do no harm.
+    text = re.sub(rf'" +(?=[{delimiter}\n]|\Z)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            if row := _row(number, list(cells)):
+                yield row
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}: row {number}: check the quotes ({error})") from None
+
+
+def _find_delimiter(text: str, recognises: Callable[[str], bool]) -> str:
+    """Take the one that reveals the best header. A lone column gets a tab, to keep 12,5 whole."""
+    lines = list(islice(filter(str.strip, io.StringIO(text)), _MOST_ROWS_ABOVE_HEADER))
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        split = [[cell.strip(' "\n') for cell in line.split(delimiter)] for line in lines]
+        rows = [row for n, cells in enumerate(split) if (row := _row(n, list(cells)))]
+        if header := _find_header(rows, recognises):
+            return header.known, len(split[header.row.number])
+        decimals = delimiter == "," and any(_is_wordy(row) and len(row.cells) == 1 for row in rows)
+        return 0, 0 if decimals or not split else len(split[-1])
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _sheet_rows(path: Path, recognises: Callable[[str], bool], hints: Hints) -> list[Row]:
+    sheets = {
+        name: [row for number, cells in enumerate(grid, 1) if (row := _row(number, cells))]
+        for name, grid in read_sheets(path, hints.sheet).items()
+    }
+    filled = [name for name, rows in sheets.items() if rows]
+    tables = [
+        name
+        for name in filled
+        if _find_header(sheets[name], recognises) and not all(map(_is_wordy, sheets[name]))
+    ] or filled
+    if len(tables) > 1:
+        remedy = hints.remedy("--sheet NAME", "keep only one")
+        raise InputError(f"{path}: several sheets hold tables ({', '.join(tables)}); {remedy}")
+    return sheets[tables[0]] if tables else []
+
+
+def _is_wordy(row: Row) -> bool:
+    return all(isinstance(cell, str) and not _VALUE.fullmatch(cell) for cell in row.cells)
+
+
+def _find_header(rows: list[Row], recognises: Callable[[str], bool]) -> _Header | None:
+    best = None
+    for row in rows[:_MOST_ROWS_ABOVE_HEADER]:
+        if _is_wordy(row):
+            known = sum(recognises(cell_text(cell)) for cell in row.cells)
+            if known and (best is None or (known, len(row.cells)) > best[:2]):
+                best = _Header(known, len(row.cells), row)
+        elif best is not None and not _is_wordy(Row(0, row.cells[:1])):
+            break  # the values have begun
+    return best
+
+
+def _header_above_values(path: Path, rows: list[Row]) -> Row:
+    first = next((i for i, row in enumerate(rows) if not _is_wordy(row)), None)
+    if first is None:
+        raise InputError(f"{path}: found no numbers or dates")
+    if first:
+        return rows[first - 1]
+    if len(rows[0].cells) > 1:
+        raise InputError(
+            f"{path}: row {rows[0].number}: expected a header above it, such as duration_h,failed"
+        )
+    return Row(0, [""])
+
+
+def _fit_to_header(path: Path, row: Row, width: int, delimiter: str | None) -> Row:
+    if len(row.cells) > width:
+        hint = "; a number with a comma in it needs quotes" if delimiter == "," else ""
+        raise InputError(
+            f"{path}: row {row.number}: {len(row.cells)} cells under {width} headings{hint}"
+        )
+    if _TOTAL.fullmatch(first := cell_text(next(cell for cell in row.cells if cell != ""))):
+        raise InputError(f"{path}: row {row.number}: {first!r} sums up other rows; remove it")
+    return Row(row.number, row.cells + [""] * (width - len(row.cells)))
