@@ -1,0 +1,65 @@
+"""Compiles kernels at import, from numba's cache where that is usable."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba import types
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Reordering sums is what lets them vectorise. Full fastmath would also assume that NaN never comes.
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+
+
+@dataclass
+class CacheHealth:
+    """What went wrong with the cache. Kernels work regardless, after a slower start."""
+
+    unwritable: str | None = None
+    set_aside: list[Path] = field(default_factory=list)
+
+
+cache_health = CacheHealth()
+
+
+def array(dimensions: int, dtype: Any = types.float64) -> Any:
+    return types.Array(dtype, dimensions, "C")
+
+
+def sample_arrays() -> list[Any]:
+    """Read-only types, which writable arrays convert to, so that neither compiles a second time."""
+    return [types.Array(dtype, 2, "C", readonly=True) for dtype in (types.float32, types.float64)]
+
+
+def subkernel(function: Function) -> Function:
+    """For code that only kernels call. It is compiled and cached as part of them."""
+    return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def kernel(*signatures: tuple[Any, ...]) -> Callable[[Function], Function]:
+    """Compile now, so that no frame ever waits for the compiler."""
+
+    def compiled(function: Function) -> Function:
+        try:
+            dispatcher = _compile_cached(function, signatures)
+        except (OSError, RuntimeError) as error:
+            cache_health.unwritable = getattr(error, "strerror", None) or "no writable folder"
+            dispatcher = numba.njit(list(signatures), **_OPTIONS)(function)
+        return cast(Function, dispatcher)
+
+    return compiled
+
+
+def _compile_cached(function: Callable[..., Any], signatures: tuple[tuple[Any, ...], ...]) -> Any:
+    try:
+        return numba.njit(list(signatures), cache=True, **_OPTIONS)(function)
+    except (OSError, numba.core.errors.NumbaError):
+        raise
+    except Exception:  # a torn pickle can raise nearly anything
+        folder = Path(numba.njit(cache=True)(function).stats.cache_path)
+        for file in folder.glob(f"*.{function.__name__}-*.nb[ic]"):
+            cache_health.set_aside.append(file.replace(f"{file}.damaged"))
+        return numba.njit(list(signatures), cache=True, **_OPTIONS)(function)
