@@ -8,7 +8,7 @@ from msgspec import Struct
 from edged.core.features import COLUMN, FEATURES
 from edged.health.speed import SpeedLaw
 
-WARM_UP_SNAPSHOTS = 20
+WARM_UP_SNAPSHOTS = 12
 # Run-in may raise the baseline this far above its lowest value. Any more is a slow fault.
 _MOST_CREEP = math.log(1.2)
 
@@ -22,7 +22,7 @@ _POWERS = tuple(
     for column, name in enumerate(FEATURES)
 )
 # Wider than any sensor's range in any unit, and narrow enough for those powers not to overflow.
-_AMPLITUDE_LIMITS = (1e-12, 1e12)
+_AMPLITUDE_LIMITS = (1e-9, 1e9)
 
 
 def find_gauge(features: Sequence[float]) -> int | None:

@@ -18,8 +18,8 @@ _SPREADS = 4.0
 _SETTLING_S = 86400.0
 # The speed law is trusted to within this much of its exponent.
 _EXPONENT_DOUBT = 0.5
-# The recent level remembers this share of the bearing's age.
-_RECENT_SHARE = 0.1
+# Once run-in is under way, a machine at half its usual vibration is idling.
+_IDLE_FALL, _RUN_IN_SNAPSHOTS = -math.log(2.0), 60
 _IMPACT_KURTOSIS = math.log(2.0)
 _KURTOSIS_GAIN = 0.1
 _KURTOSIS = COLUMN["kurtosis"]
@@ -64,9 +64,9 @@ class Channel(Struct, array_like=True):
         return math.exp(self.baseline.expected(log_speed)) * math.sqrt(math.expm1(2 * rise))
 
     def observe(
-        self, features: Sequence[float], amplitude: float, log_speed: float | None, aged: float
+        self, features: Sequence[float], amplitude: float, log_speed: float | None, gain: float
     ) -> None:
-        """Take in a snapshot. `aged` is the share of the age that has passed since the last."""
+        """Take in a snapshot. `gain` is its weight in the recent level."""
         baseline, log_amplitude = self.baseline, math.log(amplitude)
         self.missed = 0
         if not self.rises:
@@ -76,9 +76,9 @@ class Channel(Struct, array_like=True):
         self.rises = [*self.rises[1 - MEDIAN_OF :], log_amplitude - baseline.expected(log_speed)]
         if not baseline.ready:
             return
-        self.recent_rise -= math.expm1(-aged / _RECENT_SHARE) * (self.rise - self.recent_rise)
+        self.recent_rise += gain * (self.rise - self.recent_rise)
         usual = baseline.feature(_KURTOSIS, log_speed)
-        if usual > 0 and (ratio := features[_KURTOSIS] / usual) > 0:
+        if 1 <= usual < math.inf and (ratio := features[_KURTOSIS] / usual) > 0:
             # Bounded, so that it takes impacts in most snapshots and not a few huge ones.
             rise = min(math.log(ratio), 2 * _IMPACT_KURTOSIS)
             self.kurtosis_rise += _KURTOSIS_GAIN * (rise - self.kurtosis_rise)
@@ -86,6 +86,8 @@ class Channel(Struct, array_like=True):
     def learn(self, features: Sequence[float], amplitude: float, log_speed: float | None) -> None:
         """Count the snapshot just observed as healthy."""
         rise = self.rise
+        if rise < _IDLE_FALL and self.baseline.count > _RUN_IN_SNAPSHOTS:
+            return
         self.run_count += 1
         self.run_rise += 2 / (self.run_count + 1) * (rise - self.run_rise)
         step = self.baseline.learn_amplitude(rise, log_speed)

@@ -8,19 +8,23 @@ from msgspec import Struct
 
 from edged.core.features import COLUMN, FEATURES
 from edged.core.frames import Floats, Snapshot
-from edged.health.baseline import WARM_UP_SNAPSHOTS, find_gauge
+from edged.health.baseline import find_gauge
 from edged.health.channel import MEDIAN_OF, Channel
+from edged.prognosis.recent import recent_gain
 
 # A rise must last for this share of the age, up to an hour, unless vibration has doubled.
 _DWELL_SHARE, _LONGEST_DWELL_S = 0.01, 3600.0
 _PLAIN_RISE = math.log(2.0)
+_DWELL_SNAPSHOTS = 3
 # Recovery takes a spell under half the tolerance: this share of the age, up to a day.
+_RECOVERY_SNAPSHOTS = 20
 _RECOVERY_SHARE, _LONGEST_RECOVERY_S = 0.05, 86400.0
 _CALM = 0.5
 # Vibration loses at least this factor on its way from one housing to the next.
 _ATTENUATION = 1.25
 # A neighbour that has missed this many of its snapshots no longer explains anything.
 _STALE_INTERVALS = 5
+_GONE_AFTER = 20  # snapshots without a channel
 
 
 class Wear(Struct, array_like=True):
@@ -57,12 +61,13 @@ class Wear(Struct, array_like=True):
     ) -> None:
         """Score a snapshot of the running machine, then learn from it if it is healthy."""
         interval_s = max(0.0, snapshot.age_s - self.age_s) if self.channels else 0.0
+        gain = recent_gain(self.age_s, snapshot.age_s)
         self.age_s = snapshot.age_s
         self.fresh_until = snapshot.time + _STALE_INTERVALS * interval_s
         if self.run_start_s is None:
             self.run_start_s = self.age_s
         self.log_speed = self._log_speed(snapshot.rpm)
-        observed = self._observe(snapshot, interval_s / self.age_s if self.age_s > 0 else 0.0)
+        observed = self._observe(snapshot, gain)
 
         heard = [other for other in neighbours if other.fresh_until >= snapshot.time]
         self.shared_rise = math.log(min(filter(None, (o.level for o in heard)), default=1.0))
@@ -111,19 +116,19 @@ class Wear(Struct, array_like=True):
         else:
             column, rise = channel.gauge, channel.rise
         baseline = channel.baseline.feature(column, self.log_speed)
-        if not math.isfinite(baseline):
+        if not math.isfinite(value := baseline * math.exp(rise)):
             return {}
         return {
             "channel": name,
             "feature": FEATURES[column],
-            "value": baseline * math.exp(rise),
+            "value": value,
             "baseline": baseline,
             "times_baseline": math.exp(rise),
         }
 
     def _log_speed(self, rpm: float | None) -> float | None:
         """A snapshot without a speed is taken to run at the last one known."""
-        return math.log(rpm) if rpm is not None and 0 < rpm < math.inf else self.log_speed
+        return math.log(rpm) if rpm is not None and 0.1 < rpm < 1e6 else self.log_speed
 
     def _watched(self) -> dict[str, Channel]:
         return {
@@ -132,21 +137,28 @@ class Wear(Struct, array_like=True):
             if channel.baseline.ready and channel.missed < MEDIAN_OF
         }
 
-    def _observe(self, snapshot: Snapshot, aged: float) -> list[tuple[Channel, list[float], float]]:
-        for name, known in list(self.channels.items()):
-            known.missed += 1
-            if known.missed > WARM_UP_SNAPSHOTS:
-                del self.channels[name]
+    def _observe(self, snapshot: Snapshot, gain: float) -> list[tuple[Channel, list[float], float]]:
+        for known in self.channels.values():
+            known.missed = min(known.missed + 1, _GONE_AFTER)
         observed = []
         for name, features in zip(snapshot.channels, snapshot.features.tolist(), strict=True):
-            channel = self.channels.get(name)
-            if channel is None or (channel.gauge is None and find_gauge(features) is not None):
-                channel = Channel(find_gauge(features))
+            channel = self._channel(name, features)
             if (amplitude := channel.amplitude(features)) is not None:
-                self.channels[name] = channel
-                channel.observe(features, amplitude, self.log_speed, aged)
+                channel.observe(features, amplitude, self.log_speed, gain)
                 observed.append((channel, features, amplitude))
         return observed
+
+    def _channel(self, name: str, features: list[float]) -> Channel:
+        """A channel that drops out keeps its baseline, until another sensor takes its place."""
+        known = self.channels.get(name)
+        if known is None:
+            self.channels = {n: c for n, c in self.channels.items() if c.missed < _GONE_AFTER}
+        elif known.gauge is not None and known.missed < _GONE_AFTER:
+            return known
+        gauge = find_gauge(features)
+        if known is None or gauge not in (None, known.gauge):
+            self.channels[name] = Channel(gauge)
+        return self.channels[name]
 
     def _tolerance(self, channel: Channel) -> float:
         run_s = 0.0 if self.run_start_s is None else max(0.0, self.age_s - self.run_start_s)
@@ -180,10 +192,12 @@ class Wear(Struct, array_like=True):
         spell_s = self.age_s - self.spell_start_s
         if self.degrading:
             needed_s = min(_RECOVERY_SHARE * self.age_s, _LONGEST_RECOVERY_S)
-            turns = self.spell_count >= WARM_UP_SNAPSHOTS and spell_s >= needed_s
+            turns = self.spell_count >= _RECOVERY_SNAPSHOTS and spell_s >= needed_s
         else:
             needed_s = min(_DWELL_SHARE * self.age_s, _LONGEST_DWELL_S)
-            turns = rise >= _PLAIN_RISE or (self.spell_count >= 3 and spell_s >= needed_s)
+            turns = rise >= _PLAIN_RISE or (
+                self.spell_count >= _DWELL_SNAPSHOTS and spell_s >= needed_s
+            )
         if turns:
             self.degrading, self.spell_count = not self.degrading, 0
             self.onset_s = self.spell_start_s if self.degrading else None

@@ -14,13 +14,16 @@ from edged.core.settings import Prior
 _USUAL_SHAPE, _SHAPE_SIGMA = 2.0, 0.5
 _SHAPE_GRID = np.linspace(-4.0, 6.0, 41)  # in prior standard deviations
 _SHAPES_KEPT = 8
-# ln(time worn / time before wear) is logistic. Its prior counts for this many lives.
-USUAL_WEAR_CENTRE, USUAL_WEAR_WIDTH = -1.0, 1.2
-_WEAR_PRIOR_LIVES = 3.0
-_WEAR_LIMIT = 5.0
-_LOGISTIC_SIGMA = math.pi / math.sqrt(3)
-# The share of failures that give no warning.
-USUAL_SUDDEN_SHARE = 0.2
+# The next bearing may be unlike all those seen: a chance of 1 in failures + 1, or at least this.
+_LEAST_UNLIKE = 0.02
+# Few lives rarely include a fleet's short ones, so the prior leans to short lives. The lean is
+# this power of the life, and it halves by this many failures.
+_CAUTION, _CAUTION_FAILURES = 2.5, 30.0
+# Before any is seen, wear is as likely to begin in one part of a life as in another: a pace of 1.
+_PACE_PRIOR_LIVES = 2.0
+_LANDMARKS = np.linspace(-5.0, 3.0, 40)
+# From a nanosecond to the age of the Earth.
+_LOG_LIFE_LIMITS = (-20.0, 40.0)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,31 +34,33 @@ class Lifetimes:
     """
 
     failures: float
-    shapes: Floats  # a column
-    log_exposures: Floats  # a column
+    shapes: Floats
+    log_exposures: Floats
+    typical_s: float
+    landmarks_s: Floats  # lives that span the bulk of the distribution
 
     def log_density(self, log_life: Floats) -> Floats:
-        """Return the log density of ln(life in seconds)."""
-        scaled = self.shapes * log_life - self.log_exposures
-        terms = scaled - (self.failures + 1) * np.logaddexp(0.0, scaled)
-        top = terms.max(axis=0)
-        mixed = self.shapes[:, 0] @ np.exp(terms - top)
-        result: Floats = top + np.log(mixed * (self.failures / len(self.shapes)))
+        """Return the log density of ln(life in seconds), up to a constant."""
+        scaled = self.shapes[:, None] * log_life - self.log_exposures[:, None]
+        terms = np.exp(scaled - (self.failures + 1) * np.logaddexp(0.0, scaled))
+        like = self.shapes @ terms * (self.failures / len(self.shapes))
+        relative = np.exp(log_life) / self.typical_s
+        unlike = relative / (1 + relative) ** 2
+        share = max(1 / (self.failures + 1), _LEAST_UNLIKE)
+        caution = _CAUTION / (1 + self.failures / _CAUTION_FAILURES)
+        result: Floats = np.log(like + share * (unlike - like)) - caution * np.log(0.5 + relative)
         return result
-
-    @property
-    def typical_s(self) -> float:
-        return float(np.exp(np.mean((self.log_exposures - math.log(self.failures)) / self.shapes)))
 
 
 @dataclass(frozen=True, slots=True)
 class Belief:
-    """`lifetimes` is None until the fleet has a failure or a prior."""
+    """`lifetimes` is None until the fleet has a failure or a prior.
+
+    The share of a life that passes before wear begins is Beta(wear_pace, 1).
+    """
 
     lifetimes: Lifetimes | None = None
-    wear_centre: float = USUAL_WEAR_CENTRE
-    wear_width: float = USUAL_WEAR_WIDTH
-    sudden_share: float = USUAL_SUDDEN_SHARE
+    wear_pace: float = 1.0
 
 
 def fleet_belief(ended: Sequence[Life], running: Sequence[Life], prior: Prior | None) -> Belief:
@@ -63,7 +68,7 @@ def fleet_belief(ended: Sequence[Life], running: Sequence[Life], prior: Prior | 
     usable = [life for life in ended if _is_usable(life)]
     failed = [life for life in usable if life.failed]
     exposed = usable + [life for life in running if _is_usable(life)]
-    return Belief(_lifetimes(failed, exposed, prior), *_wear_stage(failed))
+    return Belief(_lifetimes(failed, exposed, prior), _wear_pace(failed))
 
 
 def _is_usable(life: Life) -> bool:
@@ -102,7 +107,11 @@ def _lifetimes(failed: list[Life], exposed: list[Life], prior: Prior | None) -> 
         - _SHAPE_GRID**2 / 2
     )
     shapes = usual_shape * np.exp(_SHAPE_SIGMA * _equally_likely(log_posterior))
-    return Lifetimes(failures, shapes[:, None], log_exposures(shapes)[:, None])
+    exposures = log_exposures(shapes)
+    log_scale = np.mean((exposures - math.log(failures)) / shapes)
+    typical_s = math.exp(np.clip(log_scale, *_LOG_LIFE_LIMITS))
+    landmarks_s = typical_s * np.exp(_LANDMARKS / max(shapes.mean(), 1.0))
+    return Lifetimes(failures, shapes, exposures, typical_s, landmarks_s)
 
 
 def _prior_log_exposures(prior: Prior, shapes: Floats) -> Floats:
@@ -129,16 +138,11 @@ def _equally_likely(log_posterior: Floats) -> Floats:
     return np.asarray(np.interp(levels, (mass.cumsum() - mass / 2) / mass.sum(), points))
 
 
-def _wear_stage(failed: list[Life]) -> tuple[float, float]:
-    """Return the centre and width of ln(time worn / time before wear), shrunk to the usual."""
-    ratios = [
-        max(life.duration_s - life.onset_s, 1e-9 * life.duration_s) / life.onset_s
+def _wear_pace(failed: list[Life]) -> float:
+    """Return the posterior mean under a gamma prior."""
+    stages = [
+        math.log(life.duration_s) - math.log(life.onset_s)
         for life in failed
-        if life.onset_s is not None and life.onset_s > 0
+        if life.onset_s is not None and 0 < life.onset_s <= life.duration_s
     ]
-    seen = np.clip(_sorted_logs(ratios), -_WEAR_LIMIT, _WEAR_LIMIT)
-    lives = _WEAR_PRIOR_LIVES + len(seen)
-    centre = (_WEAR_PRIOR_LIVES * USUAL_WEAR_CENTRE + seen.sum()) / lives
-    prior_squares = (_LOGISTIC_SIGMA * USUAL_WEAR_WIDTH) ** 2 + (centre - USUAL_WEAR_CENTRE) ** 2
-    variance = (_WEAR_PRIOR_LIVES * prior_squares + ((seen - centre) ** 2).sum()) / lives
-    return float(centre), math.sqrt(variance) / _LOGISTIC_SIGMA
+    return (_PACE_PRIOR_LIVES + len(stages)) / (_PACE_PRIOR_LIVES + math.fsum(stages))

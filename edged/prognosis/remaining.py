@@ -1,29 +1,29 @@
 """One bearing's remaining life, by the model that its settings choose."""
 
 import math
-from typing import Protocol
 
 from msgspec import Struct
 
 from edged.core.features import COLUMN, WINDOW_FEATURES
 from edged.core.frames import Snapshot
 from edged.core.settings import RemainingLifeSettings
-from edged.prognosis.bayesian import bayesian_estimate
+from edged.life.distributions import Distribution
+from edged.prognosis.bayesian import bayesian_estimate, urgency_of
 from edged.prognosis.belief import Belief
 from edged.prognosis.estimate import QUANTILES, NoEstimate, RemainingLife
 from edged.prognosis.quadratic import Parabola
+from edged.prognosis.recent import recent_gain
 
 __all__ = ["NoEstimate", "Prognosis", "RemainingLife"]
 
 
-class Distribution(Protocol):
-    def survival(self, t: float, /) -> float: ...
-    def remaining_quantile(self, age: float, p: float, /) -> float: ...
-
-
 class Prognosis(Struct, array_like=True):
-    onset_s: float | None = None
-    rise: float = 0.0
+    """All that the models need of a life's snapshots, in constant memory."""
+
+    age_s: float = 0.0
+    worn: bool = False
+    rise: float = 0.0  # the logarithm of the level
+    recent_rise: float = 0.0
     feature: str = ""  # what the parabolas were fitted to
     parabolas: dict[str, Parabola] = {}
 
@@ -35,9 +35,10 @@ class Prognosis(Struct, array_like=True):
         settings: RemainingLifeSettings,
     ) -> None:
         """Take in a snapshot. `level` is None when it says nothing about this bearing."""
-        self.onset_s = onset_s
         if level is not None:
             self.rise = math.log(level)
+        self.recent_rise += recent_gain(self.age_s, snapshot.age_s) * (self.rise - self.recent_rise)
+        self.age_s, self.worn = snapshot.age_s, onset_s is not None
         if settings.model == "quadratic":
             self._fit_parabolas(snapshot, settings.feature)
 
@@ -55,8 +56,8 @@ class Prognosis(Struct, array_like=True):
         if settings.model == "quadratic":
             assert settings.limit is not None
             return self._first_crossing(age_s, settings.limit)
-        onset_s = age_s if failed and self.onset_s is None else self.onset_s
-        return bayesian_estimate(age_s, onset_s, self.rise, belief)
+        urgency = urgency_of(self.rise, self.rise - self.recent_rise, failed=failed)
+        return bayesian_estimate(age_s, belief, urgency if self.worn or failed else None)
 
     def _fit_parabolas(self, snapshot: Snapshot, feature: str) -> None:
         kept = self.parabolas if feature == self.feature else {}
@@ -77,14 +78,14 @@ class Prognosis(Struct, array_like=True):
 def _fleet_estimate(age_s: float, distribution: Distribution | None) -> RemainingLife | NoEstimate:
     if distribution is None:
         return NoEstimate("the fleet has too few failures to fit a life distribution")
-    surviving = float(distribution.survival(age_s))
-    p05_s, p50_s, p95_s = (float(distribution.remaining_quantile(age_s, p)) for p in QUANTILES)
-    if not (surviving > 0 and math.isfinite(p95_s)):
+    spent = distribution.cumulative_hazard(age_s)
+    p05_s, p50_s, p95_s = (distribution.remaining_quantile(age_s, p) for p in QUANTILES)
+    if not math.isfinite(spent + p05_s + p50_s + p95_s):
         return NoEstimate("the bearing has outlived the fleet's life distribution")
     return RemainingLife(
         p05_s,
         p50_s,
         p95_s,
         "fleet",
-        lambda horizon_s: 1 - float(distribution.survival(age_s + horizon_s)) / surviving,
+        lambda horizon_s: -math.expm1(spent - distribution.cumulative_hazard(age_s + horizon_s)),
     )
