@@ -8,6 +8,10 @@ from edged.core.geometry import Fault
 
 Band = tuple[float, float]
 
+# Sound bearings show faint lines too, so a part's must average 25 times the noise. The cage's need
+# twice that: rolling elements of unequal size make them, and so does a flaw on one.
+CLEAR_SCORE_DB = {Fault.OUTER: 14.0, Fault.INNER: 14.0, Fault.BALL: 14.0, Fault.CAGE: 17.0}
+
 PART_NAMES = {
     Fault.OUTER: "outer race",
     Fault.INNER: "inner race",

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.fft
 
 from edged.core.frames import Floats, Samples
+from edged.dsp.tones import hann_windowed
 
 LOW_HZ = 10.0
 HIGH_HZ = 1000.0
@@ -24,8 +25,7 @@ def velocity_rms_mm_s(samples: Samples, rate_hz: float) -> Floats:
     first = max(2, math.ceil(LOW_HZ / step_hz))
     last = min(math.floor(HIGH_HZ / step_hz), count // 2 - 1)
     lines = scipy.fft.rfft(samples)[:, first - 1 : last + 2].astype(np.complex128)
-    # A Hann window, applied to the few lines that matter. Line 0, gravity, is never among them.
-    windowed = lines[:, 1:-1] / 2 - (lines[:, :-2] + lines[:, 2:]) / 4
+    windowed = hann_windowed(lines)  # line 0, which holds gravity, is never among them
     # Integrating divides by the frequency. The window spreads a tone over lines whose 1/f² averages
     # too high, by (step/f)²; the added 1 takes that back out.
     angular_squared = (2 * np.pi * step_hz) ** 2 * (np.arange(first, last + 1) ** 2 + 1)
