@@ -18,6 +18,9 @@ _MARGIN = 0.1
 
 
 class Model(Protocol):
+    @property
+    def parameters(self) -> dict[str, object]: ...
+
     def predict(self, intervals: Floats, first: int, count: int) -> Floats:
         """Predict `count` intervals from index `first`, each from those before it alone."""
 
@@ -25,6 +28,10 @@ class Model(Protocol):
 @dataclass(frozen=True)
 class Mean:
     mean: float
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        return {"mean": self.mean}
 
     def predict(self, intervals: Floats, first: int, count: int) -> Floats:
         return np.full(count, self.mean)
@@ -54,6 +61,7 @@ class Comparison:
     trials: dict[str, Trial | NoEstimate]
     chosen: str
     reason: str
+    next: float
     trend: Trend | NoEstimate
 
 
@@ -63,7 +71,7 @@ def next_interval(intervals: ArrayLike) -> float | None:
     if len(series) < MIN_INTERVALS or not series.any():
         return None
     chosen, _ = _choose(_validation_errors(series))
-    return _next(chosen, series) or _next("mean", series)
+    return _next(chosen, series) or float(series.mean())
 
 
 def compare_models(intervals: Floats, test: int) -> Comparison:
@@ -80,8 +88,9 @@ def compare_models(intervals: Floats, test: int) -> Comparison:
         trials[name] = Trial(
             model, validation_errors.get(name), predictions, test_rmse, _next(name, intervals)
         )
-    usable = {name: e for name, e in validation_errors.items() if isinstance(trials[name], Trial)}
-    return Comparison(trials, *_choose(usable), find_trend(intervals))
+    forecasts = {name: t.next for name, t in trials.items() if isinstance(t, Trial) and t.next}
+    chosen, reason = _choose({n: e for n, e in validation_errors.items() if n in forecasts})
+    return Comparison(trials, chosen, reason, forecasts[chosen], find_trend(intervals))
 
 
 def _next(name: str, intervals: Floats) -> float | None:

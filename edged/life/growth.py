@@ -20,6 +20,10 @@ class Duane:
     b: float
     alpha: float
 
+    @property
+    def parameters(self) -> dict[str, object]:
+        return {"b": self.b, "alpha": self.alpha}
+
     def predict(self, intervals: Floats, first: int, count: int) -> Floats:
         numbers = np.arange(first, first + count + 1, dtype=np.float64)
         return np.diff(self.b * numbers**self.alpha)
@@ -31,6 +35,10 @@ class CrowAmsaa:
 
     beta: float
     scale: float
+
+    @property
+    def parameters(self) -> dict[str, object]:
+        return {"beta": self.beta, "scale": self.scale}
 
     def predict(self, intervals: Floats, first: int, count: int) -> Floats:
         """The time in which one more failure is expected, from the true time of the last."""

@@ -49,6 +49,11 @@ class SurvivalCurve:
             return -np.log(self.survival)
 
     @property
+    def ends_early(self) -> bool:
+        """Whether all the lives at risk failed at some age that late entries went on to pass."""
+        return bool((self.time[self.survival == 0] < self.end).any())
+
+    @property
     def median(self) -> float | None:
         """The first age at which survival is a half or less, if it gets there."""
         reached = self.time[self.survival <= 0.5 + 1e-12]  # a product of fractions is inexact

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from edged.life.sample import Floats, NoEstimate
@@ -27,8 +28,8 @@ class Network:
     high: float
 
     @property
-    def neurons(self) -> int:
-        return len(self.output) - 1
+    def parameters(self) -> dict[str, object]:
+        return {"lags": list(self.lags), "neurons": len(self.output) - 1}
 
     def predict(self, intervals: Floats, first: int, count: int) -> Floats:
         """Predict `count` intervals from index `first`, each from the true ones before it."""
@@ -68,10 +69,7 @@ def search_network(intervals: Floats) -> Network | NoEstimate:
 
 
 def _train(intervals: Floats, lags: tuple[int, ...], neurons: int) -> Network:
-    """Levenberg–Marquardt from a seeded start, with a little weight decay.
-
-    scipy's least_squares spends several times as long between steps as these tiny steps take.
-    """
+    """Levenberg–Marquardt from a seeded start, with weight decay and a fixed number of steps."""
     low, high = float(intervals.min()), float(intervals.max())
     scaled = _scale(intervals, low, high)
     positions = np.arange(max(lags), len(intervals))
@@ -109,7 +107,7 @@ def _scale(values: Floats, low: float, high: float) -> Floats:
     return 2 * (values - low) / (high - low) - 1
 
 
-def _lagged(values: Floats, lags: tuple[int, ...], positions: np.ndarray) -> Floats:
+def _lagged(values: Floats, lags: tuple[int, ...], positions: NDArray[np.intp]) -> Floats:
     return _with_bias(values[positions[:, None] - np.array(lags)])
 
 

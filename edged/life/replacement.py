@@ -13,12 +13,7 @@ from edged.life.sample import Floats
 LEAST_SAVING = 0.001
 _CUMULATIVE_HAZARDS = np.geomspace(1e-14, 25.0, 160)
 
-RATE_NAMES = {
-    "cost": "cost",
-    "downtime": "downtime",
-    "downtime-mttf": "downtime",
-    "reliability": "failures",
-}
+DOWNTIME_CRITERIA = ("downtime", "downtime-mttf")
 
 
 @dataclass(frozen=True)
@@ -33,6 +28,16 @@ class Replacement:
     rate: float | None = None
     run_to_failure_rate: float | None = None
     saving: float | None = None  # as a share of the run-to-failure rate
+
+
+def _measure(policy: Policy) -> str:
+    return {"cost": "cost", "reliability": "failures"}.get(policy.criterion, "downtime")
+
+
+def rate_name(policy: Policy, unit: str | None) -> str:
+    if policy.criterion in DOWNTIME_CRITERIA:
+        return "share of time down"
+    return f"{_measure(policy)} per {unit or 'unit of time'}"
 
 
 def long_run_rate(distribution: Distribution, policy: Policy, age: Values) -> Values:
@@ -63,7 +68,7 @@ def plan_replacement(distribution: Distribution, policy: Policy) -> Replacement:
 
     if not distribution.wears_out:
         return run_to_failure("the hazard does not rise with age, so a new part is no safer")
-    measure = RATE_NAMES[policy.criterion]
+    measure = _measure(policy)
     if policy.criterion in ("cost", "downtime") and policy.planned >= policy.failure:
         return run_to_failure(f"a failure brings no more {measure} than a planned replacement")
     age = _best_age(distribution, policy)
@@ -116,7 +121,7 @@ def cost_curve(distribution: Distribution, policy: Policy) -> tuple[Floats, Floa
     return ages, long_run_rate(distribution, policy, ages)
 
 
-def reliability_with_replacement(distribution: Distribution, every: float, time: Floats) -> Floats:
+def reliability_with_replacement(distribution: Distribution, every: float, time: Values) -> Values:
     """The chance of no failure by `time` when the part is renewed at the age `every`."""
-    renewals, age = np.divmod(time, every)
-    return distribution.survival(every) ** renewals * distribution.survival(age)
+    reaches_renewal: Values = distribution.survival(every) ** (time // every)
+    return reaches_renewal * distribution.survival(time % every)

@@ -1,6 +1,5 @@
 """Reads the times between the failures of a repairable system, in the order they came."""
 
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -18,7 +17,7 @@ def read_failures(path: Path, hints: Hints) -> LifeFile:
         # Any dates or running totals beside the intervals only repeat them.
         for role in ("duration", "failure", "installed", "removed", "repaired"):
             columns.pop(role, None)
-    elif "cumulative" in columns:
+    elif "cumulative" in columns and source.table.rows:
         return _read_cumulative(source)
     return lives_in(source)
 
@@ -35,12 +34,12 @@ def _read_cumulative(source: LifeTable) -> LifeFile:
     return LifeFile(source.table.path, unit, records, source.unread_notes(("cumulative",)))
 
 
-def intervals_in(file: LifeFile) -> tuple[list[float], LifeFile]:
-    """Return the intervals, and the file with a note of whatever they leave out."""
+def intervals_in(file: LifeFile) -> tuple[list[float], list[str]]:
+    """Return the intervals, and notes on how they were read."""
     if file.records[0].ended is not None:
         times = sorted(r.ended for r in file.records if r.failed and r.ended is not None)
         note = "The intervals run from one failure date to the next, repairs included."
-        return [later - earlier for earlier, later in pairwise(times)], replace(file, notes=[note])
+        return [later - earlier for earlier, later in pairwise(times)], [note]
     *closed, last = file.records
     if not all(record.failed for record in closed):
         raise InputError(
@@ -50,4 +49,4 @@ def intervals_in(file: LifeFile) -> tuple[list[float], LifeFile]:
     if not last.failed:
         notes.append("The last interval has not ended, and is left out.")
     intervals = [r.duration for r in file.records if r.failed and r.duration is not None]
-    return intervals, replace(file, notes=notes)
+    return intervals, notes

@@ -20,7 +20,10 @@ _MOST_LIVES = 5_000_000
 
 def read_history(path: Path | str, fleet: str | None = None) -> list[Life]:
     """Read lives in seconds. `fleet` picks its own out of a file that names several fleets."""
-    file = read_lives(Path(path), Hints(has_options=False))
+    source = LifeTable(Path(path), Hints(has_options=False))
+    if not source.table.rows:
+        return []  # a fleet that has no past yet
+    file = lives_in(source)
     if fleet is not None and len(names_in(file, "fleet")) > 1:
         file = select(file, "fleet", fleet)
     for role in ("fleet", "component"):
@@ -49,6 +52,8 @@ def read_lives(path: Path, hints: Hints) -> LifeFile:
 
 def lives_in(source: LifeTable) -> LifeFile:
     path, hints = source.table.path, source.hints
+    if not source.table.rows:
+        raise InputError(f"{path}: there are no rows below the header")
     if source.is_log:
         return read_log(source)
     role = next((role for role in ("duration", "interval") if role in source.columns), None)

@@ -65,8 +65,6 @@ def read_table(path: Path, recognises: Callable[[str], bool], hints: Hints) -> T
     header = found.row if found else _header_above_values(path, rows)
     headings = [cell_text(cell) for cell in header.cells]
     body = [row for row in rows if row.number > header.number and row.cells != header.cells]
-    if not body:
-        raise InputError(f"{path}: there are no rows below the header in row {header.number}")
     fitted = [_fit_to_header(path, row, len(headings), delimiter) for row in body]
     return Table(path, headings, fitted, delimiter == ",")
 
@@ -82,7 +80,10 @@ def _row(number: int, cells: list[Cell]) -> Row | None:
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").replace("\x1a", "").split())
+    """Even out the spaces, and drop what cannot be seen: a stray byte-order mark, an escape."""
+    if not text.isprintable():
+        text = "".join(c for c in text if c.isprintable() or c.isspace())
+    return " ".join(text.split())
 
 
 def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
