@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from edged.core.features import FEATURES
+from edged.core.frames import channel_names
 from edged.core.names import name_problem
 from edged.core.topics import wildcard_count
 
@@ -101,11 +102,19 @@ class SensorMapping(Struct, frozen=True, forbid_unknown_fields=True):
         if self.binary and any(str(v).startswith("$") for v in (*varying, self.unit, asset_path)):
             raise ValueError("a 'binary' payload holds no JSON, so no key can be a JSON path")
 
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        if self.binary:
+            return channel_names(self.binary.channels)
+        return tuple(self.channels or self.features)
+
     def _check_asset(self, text: str, path: str | None) -> None:
         wildcards = wildcard_count(self.topic)
         for number in WILDCARD_REFERENCE.findall(text):
             if not 1 <= int(number) <= wildcards:
                 raise ValueError(f"'asset' uses ${number}, but 'topic' has {wildcards} wildcard(s)")
+        if word := re.search(r"\$([A-Za-z]\w*)", text):
+            raise ValueError(f"in 'asset', write a JSON path as $.{word[1]}")
         if path is not None:
             parse_path(path)
         if text and (problem := name_problem(text)):

@@ -165,6 +165,14 @@ class Config(Section, frozen=True):
     assets: dict[Name, AssetSettings] = {}
     fleets: dict[Name, FleetSettings] = {}
 
+    def __post_init__(self) -> None:
+        for sensor in self.sensors:
+            if (count := len(sensor.channel_names)) > self.limits.channels:
+                raise ValueError(
+                    f"the sensor on {sensor.topic} has {count} channels,"
+                    f" but limits.channels is {self.limits.channels}"
+                )
+
     def asset(self, name: str) -> AssetSettings:
         return self.assets.get(name, self.defaults)
 

@@ -23,7 +23,7 @@ class Decoder:
         )
         self._max_bytes = config.limits.frame_bytes
         self._max_channels = config.limits.channels
-        self._sensors = [(m.topic, MappedSensor(m, self._max_channels)) for m in config.sensors]
+        self._sensors = [(m.topic, MappedSensor(m)) for m in config.sensors]
         self._route = lru_cache(_TOPICS_REMEMBERED)(self._find_route)
 
     def decode(self, topic: str, payload: bytes) -> Frame | Reading:

@@ -1,7 +1,5 @@
-"""Reads tables of features: a row per channel (long form), or edged's own trend CSV."""
+"""Reads tables of features: a row per channel, or `<channel>_<feature>` as in a trend CSV."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterator
@@ -9,74 +7,207 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
 
 from edged.core.errors import InputError
 from edged.core.features import COLUMN, FEATURES
-from edged.core.frames import Frame, Reading
+from edged.core.frames import Floats, Frame, Reading
 from edged.core.names import name_problem
+from edged.sources.dates import DateReader
 from edged.sources.given_features import derive_features
-from edged.sources.rigs import IMS, AssetFacts, Rig
-from edged.sources.text import read_text
+from edged.sources.hints import Hints
+from edged.sources.payload_checks import MAX_RPM, MAX_TIME_S
+from edged.sources.rigs import IMS, IMS_ASSETS, AssetFacts, Rig
+from edged.sources.tables import Table, cell_text, read_table
 
+_ROLES = {
+    "time": "time", "timestamp": "time", "datetime": "time",
+    "asset": "asset", "channel": "channel", "rpm": "rpm",
+}  # fmt: skip
 _LONGEST_FIRST = sorted(FEATURES, key=len, reverse=True)  # x_velocity_rms is not an rms
-_IMS_TESTS = (
-    datetime(2003, 10, 21, tzinfo=UTC).timestamp(),
-    datetime(2004, 4, 20, tzinfo=UTC).timestamp(),
-)
+_UNKNOWN = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_UNIX_TIME = re.compile(r"[0-9]+([.,][0-9]*)?")
+_FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")  # as edged writes such names for spreadsheets
+_IMS_TESTS_BEGAN = datetime(2003, 10, 21, tzinfo=UTC).timestamp()
+_IMS_TESTS_ENDED = datetime(2004, 4, 20, tzinfo=UTC).timestamp()
+_HINTS = Hints(has_options=False)
+
+
+class _Series(Struct, frozen=True):
+    """One asset's rows, in order of time."""
+
+    channels: tuple[str, ...]
+    times: Floats
+    features: Floats  # by time, channel and feature
+    rpm: Floats
 
 
 class FeatureTable:
     def __init__(self, path: Path, rig: Rig | None) -> None:
-        rows = csv.reader(io.StringIO(read_text(path)))
-        header = next(rows, [])
-        if "time" not in header:
-            raise InputError(f"{path}:1: expected a 'time' column")
-        self._values: dict[float, dict[str, dict[str, list[float]]]] = {}
-        self._channels: dict[str, dict[str, None]] = {}
-        columns = {name: _feature(name) for name in header}
-        for row in rows:
-            cells = dict(zip(header, row, strict=False))
-            try:
-                text = cells["time"]
-                if re.fullmatch(r"[0-9.]+", text):
-                    time = float(text)
-                else:
-                    moment = datetime.fromisoformat(text)
-                    time = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-                asset = cells.get("asset", path.stem)
-                if problem := name_problem(asset):
-                    raise ValueError(f"the asset's name {problem}")
-                for name, place in columns.items():
-                    if place and cells[name]:
-                        channel = place[0] or cells.get("channel", "x")
-                        self._channels.setdefault(asset, {})[channel] = None
-                        by_channel = self._values.setdefault(time, {}).setdefault(asset, {})
-                        values = by_channel.setdefault(channel, [math.nan] * len(FEATURES))
-                        values[place[1]] = float(cells[name])
-            except (ValueError, KeyError) as error:
-                raise InputError(f"{path}:{rows.line_num}: {error}") from None
-        if rig is None and all(_IMS_TESTS[0] < time < _IMS_TESTS[1] for time in self._values):
-            rig = IMS
-        self._samples = rig.samples if rig else None
+        self._series = _read_series(read_table(path, _is_known, _HINTS))
+        rig = rig or (IMS if self._is_from_ims() else None)
+        for series in self._series.values():
+            derive_features(series.features, rig.samples if rig else None)
+        self._times = np.unique(np.concatenate([series.times for series in self._series.values()]))
         self.rig = rig.name if rig else None
-        self.assets = {name: rig.facts(name) if rig else AssetFacts() for name in self._channels}
+        self.assets = {name: rig.facts(name) if rig else AssetFacts() for name in self._series}
 
     def __len__(self) -> int:
-        return len(self._values)
+        return len(self._times)
 
     def __iter__(self) -> Iterator[list[Frame | Reading]]:
-        for time in sorted(self._values):
+        positions = dict.fromkeys(self._series, 0)
+        for time in self._times.tolist():
             instant: list[Frame | Reading] = []
-            for asset, by_channel in self._values[time].items():
-                features = np.array(list(by_channel.values()))
-                derive_features(features, self._samples)
-                rpm = self.assets[asset].rpm
-                instant.append(Reading(asset, tuple(by_channel), features, time, rpm=rpm))
+            for asset, series in self._series.items():
+                at = positions[asset]
+                if at < len(series.times) and series.times[at] == time:
+                    rpm = float(series.rpm[at])
+                    known_rpm = self.assets[asset].rpm if math.isnan(rpm) else rpm
+                    features = series.features[at].copy()
+                    instant.append(Reading(asset, series.channels, features, time, rpm=known_rpm))
+                    positions[asset] += 1
             yield instant
 
+    def _is_from_ims(self) -> bool:
+        return all(
+            asset in IMS_ASSETS
+            and _IMS_TESTS_BEGAN < series.times[0] <= series.times[-1] < _IMS_TESTS_ENDED
+            for asset, series in self._series.items()
+        )
 
-def _feature(header: str) -> tuple[str, int] | None:
+
+def _meaning(heading: str) -> tuple[str, str] | None:
+    """Return the channel that a heading names, if any, and its feature or role."""
+    word = heading.lower().replace(" ", "_")
+    if word in _ROLES:
+        return "", _ROLES[word]
     for name in _LONGEST_FIRST:
-        if header == name or header.endswith(f"_{name}"):
-            return header[: -len(name) - 1], COLUMN[name]
+        if word == name or word.endswith(f"_{name}"):
+            return _FORMULA_GUARD.sub("", heading[: -len(name) - 1]), name
     return None
+
+
+def _is_known(heading: str) -> bool:
+    return _meaning(heading) is not None
+
+
+def _find_columns(table: Table) -> tuple[dict[str, int], dict[tuple[str, str], int]]:
+    """Return the column of each role, and of each channel and feature."""
+    features: dict[tuple[str, str], int] = {}
+    for column, heading in enumerate(table.headings):
+        if (meaning := _meaning(heading)) is None:
+            continue
+        if meaning in features:
+            raise InputError(f"{table.path}: the column {heading!r} repeats an earlier one")
+        if meaning[0] and (problem := name_problem(meaning[0])):
+            raise InputError(f"{table.path}: the channel in the column {heading!r} {problem}")
+        features[meaning] = column
+    roles = {role: features.pop(("", role)) for role in _ROLES.values() if ("", role) in features}
+    if "time" not in roles or not features:
+        lacking = "a 'time' column" if features else "a feature's column, like 'rms' or 'x_rms'"
+        raise InputError(f"{table.path}: not a table of features, as its header lacks {lacking}")
+    return roles, features
+
+
+def _read_series(table: Table) -> dict[str, _Series]:
+    roles, feature_columns = _find_columns(table)
+    times = _times(table, roles["time"])
+    assets = _names(table, roles.get("asset"), table.path.stem)
+    row_channels = _names(table, roles.get("channel"), "x")
+    numbers = _numbers(table, list(feature_columns.values()))
+    rpm = _speeds(table, roles["rpm"]) if "rpm" in roles else np.full(len(times), np.nan)
+
+    # Each known value becomes one entry, which makes the long and the wide form the same.
+    rows, columns = np.nonzero(~np.isnan(numbers))
+    if not len(rows):
+        raise InputError(f"{table.path}: every feature's cell is empty")
+    values = numbers[rows, columns]
+    features = np.array([COLUMN[name] for _, name in feature_columns])[columns]
+    channels = np.array([channel for channel, _ in feature_columns])[columns]
+    channels = np.where(channels == "", row_channels[rows], channels)
+    asset_names, asset_of = _in_order(assets)
+    series = {}
+    for number, asset in enumerate(asset_names):
+        if (own := np.flatnonzero(asset_of[rows] == number)).size:
+            own_times, time_of = np.unique(times[rows[own]], return_inverse=True)
+            channel_names, channel_of = _in_order(channels[own])
+            grid = np.full((len(own_times), len(channel_names), len(FEATURES)), np.nan)
+            places = np.ravel_multi_index((time_of, channel_of, features[own]), grid.shape)
+            _refuse_repeats(table, places, rows[own])
+            grid.flat[places] = values[own]
+            speeds = np.full(len(own_times), np.nan)
+            np.fmax.at(speeds, time_of, rpm[rows[own]])
+            series[asset] = _Series(channel_names, own_times, grid, speeds)
+    return series
+
+
+def _in_order(names: NDArray[np.str_]) -> tuple[tuple[str, ...], NDArray[np.intp]]:
+    """Return the distinct names as they first appear, and each name's place among them."""
+    distinct, first, inverse = np.unique(names, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return tuple(distinct[order].tolist()), np.argsort(order)[inverse]
+
+
+def _refuse_repeats(table: Table, places: NDArray[np.intp], rows: NDArray[np.intp]) -> None:
+    order = np.argsort(places, kind="stable")
+    if (repeats := np.flatnonzero(np.diff(places[order]) == 0)).size:
+        first, second = (table.rows[row].number for row in rows[order[repeats[0] :][:2]])
+        raise InputError(
+            f"{table.path}: row {second}: the same time, asset and channel as row {first}"
+        )
+
+
+def _times(table: Table, column: int) -> Floats:
+    """Read Unix seconds, or dates, which are in UTC unless they have a zone."""
+    dates = DateReader(table, [column], _HINTS)
+    texts = table.texts(column)
+    seconds: dict[str, float] = {}
+    for row, text in zip(table.rows, texts, strict=True):
+        if text in seconds:
+            continue
+        if _UNIX_TIME.fullmatch(text):
+            seconds[text] = float(text.replace(",", "."))
+        else:
+            seconds[text] = dates.read(row, column).replace(tzinfo=UTC).timestamp()
+        if not 0 <= seconds[text] < MAX_TIME_S:
+            raise table.error(row, column, f"expected a date or seconds since 1970, not {text!r}")
+    return np.array([seconds[text] for text in texts])
+
+
+def _names(table: Table, column: int | None, default: str) -> NDArray[np.str_]:
+    if column is None:
+        if problem := name_problem(default):
+            raise InputError(f"{table.path}: add an 'asset' column, as the file's name {problem}")
+        return np.full(len(table.rows), default)
+    texts = table.texts(column)
+    names = {text: _FORMULA_GUARD.sub("", text) for text in dict.fromkeys(texts)}
+    for text, name in names.items():
+        if problem := name_problem(name):
+            raise table.error(table.rows[texts.index(text)], column, f"the name {problem}")
+    return np.array([names[text] for text in texts])
+
+
+def _speeds(table: Table, column: int) -> Floats:
+    rpm = _numbers(table, [column])[:, 0]
+    if (wrong := np.flatnonzero((rpm < 0) | (rpm > MAX_RPM))).size:
+        raise table.error(table.rows[wrong[0]], column, f"{rpm[wrong[0]]:g} is not a speed")
+    return rpm
+
+
+def _numbers(table: Table, columns: list[int]) -> Floats:
+    """Return the columns as numbers. A comma is the decimal mark if no cell has a point."""
+    texts = [[cell_text(row.cells[column]) for column in columns] for row in table.rows]
+    comma = "," if any("." in text for row in texts for text in row) else "."
+    numbers = []
+    for row, cells in zip(table.rows, texts, strict=True):
+        for column, text in zip(columns, cells, strict=True):
+            try:
+                number = float(text.replace(",", comma).replace("−", "-"))
+            except ValueError:
+                number = math.nan if text.lower() in _UNKNOWN else math.inf
+            if math.isinf(number):
+                raise table.error(row, column, f"expected a number, not {text[:40]!r}")
+            numbers.append(number)
+    return np.reshape(numbers, (len(texts), len(columns)))

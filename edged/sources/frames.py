@@ -20,7 +20,8 @@ _HEADER = struct.Struct("<4sBBHdfffI")
 _INT16, _FLOAT32 = 1, 2
 _SAMPLE_TYPES: dict[int, np.dtype[Any]] = {_INT16: np.dtype("<i2"), _FLOAT32: np.dtype("<f4")}
 _JSON_EXAMPLE = 'a frame like {"rate": 25600, "channels": {"x": [0.01, 0.02]}}, or binary EDG1'
-# Python floats take sixteen times the room of their shortest text, so long arrays go in pieces.
+_MAX_JSON_PARTS = 20_000  # every feature of 255 channels is about 4,000
+# Python floats take many times the room of their text, so long arrays go in pieces.
 _PIECE_BYTES = 2**18
 _channel_names = cache(channel_names)
 
@@ -126,7 +127,7 @@ def decode_binary(asset: str, payload: bytes, max_channels: int) -> Frame:
 
 
 def decode_json(asset: str, payload: bytes, max_channels: int) -> Frame | Reading:
-    body = checks.decode_json(_decode_frame, payload, _JSON_EXAMPLE)
+    body = checks.decode_json(_decode_frame, payload, _JSON_EXAMPLE, _MAX_JSON_PARTS)
     if (body.channels is not None) + bool(body.samples) + (body.features is not None) != 1:
         raise malformed('expected exactly one of "channels", "samples" and "features"')
     checks.check_header(body.rate, body.t, body.rpm)

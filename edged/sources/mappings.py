@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from edged.core.features import COLUMN, FEATURES
-from edged.core.frames import Floats, Frame, Reading, channel_names
+from edged.core.frames import Floats, Frame, Reading
 from edged.core.payloads import WILDCARD_REFERENCE, SensorMapping, TimeUnit, split_asset
 from edged.sources import payload_checks as checks
 from edged.sources.bare_samples import decode_bare
@@ -18,13 +18,13 @@ from edged.sources.json_paths import JsonPath
 from edged.sources.payload_checks import malformed
 
 _PER_SECOND = dict(zip(get_args(TimeUnit), (1, 10**3, 10**6, 10**9), strict=True))
+_MAX_JSON_PARTS = 262_144  # room for 50,000 samples that are each an object with four keys
 _decode_any = msgspec.json.Decoder()
 
 
 class MappedSensor:
-    def __init__(self, mapping: SensorMapping, max_channels: int) -> None:
+    def __init__(self, mapping: SensorMapping) -> None:
         self._mapping = mapping
-        self._max_channels = max_channels
         self._asset_text, asset_path = split_asset(mapping.asset or "")
         self._asset_path = JsonPath(asset_path) if asset_path else None
         self._samples = [JsonPath(path) for path in mapping.channels.values()]
@@ -33,11 +33,7 @@ class MappedSensor:
             for row, paths in enumerate(mapping.features.values())
             for name, path in paths.items()
         ]
-        self._channels = (
-            channel_names(mapping.binary.channels)
-            if mapping.binary
-            else tuple(mapping.channels or mapping.features)
-        )
+        self._channels = mapping.channel_names
         self._time = JsonPath(mapping.time) if mapping.time else None
         self._seq = JsonPath(mapping.seq) if mapping.seq else None
         self._rpm = JsonPath(mapping.rpm) if mapping.rpm else None
@@ -57,8 +53,9 @@ class MappedSensor:
 
     def decode(self, asset: str, payload: bytes) -> Frame | Reading:
         mapping = self._mapping
-        checks.check_channel_count(len(self._channels), self._max_channels)
-        body = None if mapping.binary else checks.decode_json(_decode_any, payload, "JSON")
+        body = None
+        if not mapping.binary:
+            body = checks.decode_json(_decode_any, payload, "JSON", _MAX_JSON_PARTS)
         if self._asset_path:
             asset += self._asset_path.name(body)
         checks.check_name("asset", asset)

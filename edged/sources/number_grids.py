@@ -12,9 +12,12 @@ from edged.sources.text import read_text
 
 Grid = NDArray[np.float32]
 
-_MAX_HEADER_LINES = 5
-_STARTS_WITH_NUMBER = re.compile(rb"[ \t,;]*([+-]?[.,]?[0-9]|[+-]?(nan|inf)\b)", re.IGNORECASE)
+_MAX_HEADER_LINES = 20
+_QUOTED = re.compile(r'"([^"\n]*)"')
+_PLAIN = str.maketrans({"\xa0": " ", "−": "-", "\x1a": None})
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+# A header's words may hold digits, but none of its cells is a number.
+_HOLDS_NUMBER = re.compile(rb'(^[^A-Za-z\t,;]*|[\t,;] *"?)[-+.]*[0-9][-+.0-9eE ]*($|[\t,;"\r])')
 
 
 class _BadLine(Exception):
@@ -31,12 +34,13 @@ def read_grid(path: Path) -> Grid:
     if grid is not None:
         return grid
     # Whatever was saved by another program is first made plain.
-    text = read_text(path).replace('"', "").replace("\xa0", " ").replace("−", "-").encode()
+    text = _QUOTED.sub(lambda cell: cell[1].replace(",", "."), read_text(path))
+    plain = text.translate(_PLAIN).encode()
     try:
-        grid = _parse(text)
+        grid = _parse(plain)
     except _BadLine as bad:
-        number = text.count(b"\n", 0, bad.offset)
-        line = text.split(b"\n")[number].decode()
+        number = plain.count(b"\n", 0, bad.offset)
+        line = plain.split(b"\n")[number].decode()
         cause = _cause(line, bad.separator.decode(), bad.columns)
         raise InputError(f"{path}:{number + 1}: {cause}") from None
     if grid is None:
@@ -53,7 +57,7 @@ def _parse(text: bytes) -> Grid | None:
     if start is None:
         return None
     first = text[start : text.index(b"\n", start)].strip()
-    if b"\r" in first or b"\0" in first:
+    if b"\r" in first:
         return None
     separator = _separator(first)
     columns = len(_cells(first.decode("latin-1"), separator.decode()))
@@ -70,12 +74,10 @@ def _parse(text: bytes) -> Grid | None:
 def _first_row(text: bytes) -> int | None:
     start = 0
     for _ in range(_MAX_HEADER_LINES + 1):
-        if _STARTS_WITH_NUMBER.match(text, start):
-            return start
-        end = text.find(b"\n", start)
-        # Bytes outside ASCII may be a byte-order mark in front of the first row.
-        if end < 0 or (start == 0 and text[:1] >= b"\xef"):
+        if (end := text.find(b"\n", start)) < 0 or b"\0" in (line := text[start:end][:1000]):
             return None
+        if _HOLDS_NUMBER.search(line):
+            return start
         start = end + 1
     return None
 

@@ -10,7 +10,7 @@ Text = NDArray[np.uint8]
 Scanner = Callable[[Text, int, NDArray[np.float32]], tuple[int, int]]
 
 _NEWLINE, _RETURN, _TAB, _SPACE, _PLUS, _MINUS, _POINT, _COMMA, _ZERO, _LOWER_E = b"\n\r\t +-.,0e"
-_MAX_EXPONENT = 300
+_MAX_EXPONENT = 300  # far past float32 either way
 _POWERS_OF_TEN = 10.0 ** np.arange(-_MAX_EXPONENT, _MAX_EXPONENT + 1)
 _LARGEST = float(np.finfo(np.float32).max)
 # Unsigned indices spare numba the test for a negative one.
@@ -58,14 +58,13 @@ def _scan(text: Text, separator: int, out: NDArray[np.float32]) -> tuple[int, in
                 sign = -1 if text[at] == _MINUS else 1
                 at += np.uint64(text[at] in (_MINUS, _PLUS))
                 first, written = at, 0
-                while np.uint8(text[at] - _ZERO) < 10 and written < _MAX_EXPONENT:
+                while np.uint8(text[at] - _ZERO) < 10 and written < 1000:
                     written = written * 10 + (text[at] - _ZERO)
                     at += _ONE
                 if at == first:
                     return row, int(at)
                 exponent += sign * written
-            if abs(exponent) > _MAX_EXPONENT:
-                return row, int(at)
+            exponent = min(max(exponent, -_MAX_EXPONENT), _MAX_EXPONENT)
             value = mantissa * _POWERS_OF_TEN[np.uint64(exponent + _MAX_EXPONENT)]
             if value > _LARGEST or row == capacity:
                 return row, int(at)

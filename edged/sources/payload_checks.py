@@ -92,9 +92,12 @@ def check_lengths(lengths: Collection[int]) -> None:
         raise malformed("expected at least one sample")
 
 
-def decode_json(decoder: "msgspec.json.Decoder[T]", payload: bytes, expected: str) -> T:
+def decode_json(
+    decoder: "msgspec.json.Decoder[T]", payload: bytes, expected: str, max_parts: int
+) -> T:
+    """Each array, object and string is a part. Many cost far more memory than their bytes."""
     payload = payload.removeprefix(b"\xef\xbb\xbf").removesuffix(b"\0")  # as C firmware ends it
-    _check_nesting(payload)
+    _check_structure(payload, max_parts)
     try:
         return decoder.decode(payload)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
@@ -110,19 +113,27 @@ def json_error(error: Exception, payload: bytes, expected: str) -> FrameError:
     return malformed(f"expected {expected}: {cause}")
 
 
-def _check_nesting(payload: bytes) -> None:
-    """Parsers recurse, so depth is measured first, in linear time and fixed memory."""
-    if payload.count(b"[") + payload.count(b"{") <= MAX_NESTING:
+def _check_structure(payload: bytes, max_parts: int) -> None:
+    """Parsers recurse and allocate, so the structure is measured first, in linear time."""
+    marks = payload.translate(None, _NOT_STRUCTURE)
+    if marks.count(b"[") + marks.count(b"{") <= MAX_NESTING and len(marks) <= max_parts:
         return
-    unescaped = payload.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
-    depth, in_string = 0, False
+    if b"\\" in payload:
+        marks = payload.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE)
+    depth, in_string, parts = 0, False, 0
     for start in range(0, len(marks), _CHUNK_BYTES):
-        chunk = marks[start : start + _CHUNK_BYTES]
-        quoted = np.logical_xor.accumulate(chunk == ord('"')) ^ in_string
-        depths = depth + np.cumsum(_DEPTH_CHANGE[chunk] * ~quoted)
+        chunk = np.frombuffer(marks[start : start + _CHUNK_BYTES], np.uint8)
+        is_quote = chunk == ord('"')
+        quoted = np.logical_xor.accumulate(is_quote) ^ in_string
+        changes = _DEPTH_CHANGE[chunk] * ~quoted
+        depths = depth + np.cumsum(changes)
         if depths.max() > MAX_NESTING:
             raise FrameError(
                 Rejection.TOO_DEEP, f"expected JSON nested at most {MAX_NESTING} levels deep"
+            )
+        parts += int(np.count_nonzero((changes > 0) | (is_quote & quoted)))
+        if parts > max_parts:
+            raise FrameError(
+                Rejection.TOO_LARGE, f"expected at most {max_parts} arrays, objects and strings"
             )
         depth, in_string = depths[-1], quoted[-1]

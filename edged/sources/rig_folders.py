@@ -13,7 +13,7 @@ from edged.core.errors import InputError
 from edged.core.frames import Frame, Reading
 from edged.core.names import name_problem
 from edged.sources.number_grids import Grid, read_grid
-from edged.sources.rigs import FEMTO, IMS, RIGS, XJTU_SY, AssetFacts, Rig
+from edged.sources.rigs import FEMTO, IMS, IMS_ASSETS, RIGS, XJTU_SY, AssetFacts, Rig
 
 _FILE_NAMES = {
     IMS.name: re.compile(r"([0-9]{4}(?:\.[0-9]{2}){5})(?:\.txt)?", re.IGNORECASE),
@@ -22,12 +22,13 @@ _FILE_NAMES = {
 }
 _EXAMPLES = {IMS.name: "2004.02.12.10.32.39", XJTU_SY.name: "1.csv", FEMTO.name: "acc_00001.csv"}
 _COLUMNS = {IMS.name: (4, 8), XJTU_SY.name: (2,), FEMTO.name: (6,)}
-_IMS_ASSETS = ("bearing1", "bearing2", "bearing3", "bearing4")
 _MAX_DEPTH = 4
 _BYTES_READ_AHEAD = 2**20
 # XJTU-SY has no clock, and FEMTO's has no date and jumps. Both are timed by their file numbers,
 # from a fixed day, so that every replay gives the same events.
 UNDATED_START = datetime(2020, 1, 1, tzinfo=UTC).timestamp()
+
+_Shape = tuple[int, ...]  # a file's columns and rows
 
 
 class _Run(Struct, frozen=True):
@@ -39,7 +40,7 @@ class _Run(Struct, frozen=True):
 
     @property
     def assets(self) -> tuple[str, ...]:
-        return _IMS_ASSETS if self.rig is IMS else (Path(os.path.abspath(self.folder)).name,)  # noqa: PTH100
+        return IMS_ASSETS if self.rig is IMS else (Path(os.path.abspath(self.folder)).name,)  # noqa: PTH100
 
 
 class RigFolder:
@@ -64,40 +65,34 @@ class RigFolder:
         rig = self._runs[0].rig
         size = max(1, _BYTES_READ_AHEAD // (4 * rig.samples * len(self.assets)))
         batches = [self._times[start : start + size] for start in range(0, len(self), size)]
-        columns: dict[Path, int] = {}
+        shapes: dict[Path, _Shape] = {}
         with ThreadPoolExecutor(1, "read-ahead") as reader:
-            ahead = reader.submit(self._read_batch, batches[0], columns)
+            ahead = reader.submit(self._read_batch, batches[0], shapes)
             for batch in [*batches[1:], []]:
                 instants, error = ahead.result()
-                ahead = reader.submit(self._read_batch, batch, columns)
+                ahead = reader.submit(self._read_batch, batch, shapes)
                 yield from instants
                 if error:
                     raise error
 
     def _read_batch(
-        self, times: list[float], columns: dict[Path, int]
+        self, times: list[float], shapes: dict[Path, _Shape]
     ) -> tuple[list[list[Frame | Reading]], InputError | None]:
         """Return the instants up to the first bad file, and what is wrong with that."""
         instants: list[list[Frame | Reading]] = []
         try:
             for time in times:
-                instants.append(list(self._frames(time, columns)))
+                instants.append(list(self._frames(time, shapes)))
         except InputError as error:
             return instants, error
         return instants, None
 
-    def _frames(self, time: float, columns: dict[Path, int]) -> Iterator[Frame]:
+    def _frames(self, time: float, shapes: dict[Path, _Shape]) -> Iterator[Frame]:
         for run in self._runs:
             if (path := run.files.get(time)) is None:
                 continue
             grid = read_grid(path)
-            allowed = (columns[run.folder],) if run.folder in columns else _COLUMNS[run.rig.name]
-            if len(grid) not in allowed:
-                raise InputError(
-                    f"{path}: expected {' or '.join(map(str, allowed))} columns"
-                    f" in this {run.rig.name} recording, but found {len(grid)}"
-                )
-            columns[run.folder] = len(grid)
+            _check_shape(path, run.rig, grid.shape, shapes.setdefault(run.folder, grid.shape))
             for asset, samples in zip(run.assets, _split(run.rig, grid), strict=True):
                 channels = ("x", "y")[: len(samples)]
                 rpm = self.assets[asset].rpm
@@ -109,9 +104,21 @@ def rig_of_file(name: str) -> str | None:
     return next((rig for rig, pattern in _FILE_NAMES.items() if pattern.fullmatch(name)), None)
 
 
+def _check_shape(path: Path, rig: Rig, shape: _Shape, first_shape: _Shape) -> None:
+    (columns, rows), (first_columns, first_rows) = shape, first_shape
+    allowed = (first_columns,) if shape != first_shape else _COLUMNS[rig.name]
+    if columns not in allowed:
+        raise InputError(
+            f"{path}: expected {' or '.join(map(str, allowed))} columns"
+            f" in this {rig.name} recording, but found {columns}"
+        )
+    if rows < first_rows == rig.samples:
+        raise InputError(f"{path}: cut short after {rows} of {rig.samples} rows")
+
+
 def _split(rig: Rig, grid: Grid) -> Grid:
     """Return samples by asset and channel. FEMTO's clock columns come before its channels."""
-    return grid.reshape(len(_IMS_ASSETS), -1, grid.shape[1]) if rig is IMS else grid[None, -2:]
+    return grid.reshape(len(IMS_ASSETS), -1, grid.shape[1]) if rig is IMS else grid[None, -2:]
 
 
 def _find_runs(folder: Path, rigs: list[Rig], depth: int) -> Iterator[_Run]:

@@ -48,6 +48,7 @@ IMS = Rig(
     geometry=Geometry(elements=16, ball=0.331, pitch=2.815, angle=15.17),
     one_shaft=True,
 )
+IMS_ASSETS = ("bearing1", "bearing2", "bearing3", "bearing4")
 XJTU_SY = Rig(
     name="xjtu-sy",
     rate_hz=25_600.0,
