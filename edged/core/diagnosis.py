@@ -38,7 +38,13 @@ class Diagnosis(Struct, frozen=True):
     reason: str
     channel: int | None = None
     band_hz: Band | None = None
-    evidence: tuple[Evidence, ...] = ()
+    evidence: tuple[Evidence, ...] = ()  # the named part first, then by strength
+
+    @property
+    def summary(self) -> str:
+        if self.fault is Fault.NONE:
+            return f"No part named: {self.reason}."
+        return f"Damaged {PART_NAMES[self.fault]}: {self.reason}."
 
 
 def velocity_zone(velocity_mm_s: float, limits: tuple[float, float, float]) -> str:

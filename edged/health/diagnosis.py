@@ -107,7 +107,7 @@ class _Channel:
             aside = aside or f"the line at {pattern.hz:.1f} Hz {cause}"
             self._search.set_aside(pattern.hz)
             self._patterns = self._search.patterns()
-        return Fault.NONE, aside or "no part's lines stand clear of the noise"
+        return Fault.NONE, aside or self._why_unclear()
 
     def _other_cause(self, pattern: Pattern) -> str | None:
         slowest_hz = self._expected_hz[Fault.CAGE] * (1 - TOLERANCE)
@@ -151,6 +151,13 @@ class _Channel:
         if misses[likest] - misses[nearest] <= SLIP:
             return [likest]
         return [nearest, likest]
+
+    def _why_unclear(self) -> str:
+        reason = "no part's lines stand clear of the noise"
+        unseen = [PART_NAMES[p] for p in self._expected_hz if p not in self._search.expected_hz]
+        if unseen:
+            return f"{reason}, but this waveform cannot show the {' or the '.join(unseen)}"
+        return reason
 
     def _why_blind(self) -> str:
         outer_hz = self._expected_hz[Fault.OUTER]
