@@ -16,9 +16,9 @@ class Access:
     def may_read(self, request: Request) -> bool:
         return _is_local(request) or self._is_token(_bearer(request) or _password(request))
 
-    def may_act(self, request: Request) -> bool:
+    def may_act(self, request: Request, form_token: str = "") -> bool:
         """Not by Basic login: a browser adds that to whatever another site makes it send."""
-        return self._is_token(_bearer(request) or request.form.get("token", "").strip())
+        return self._is_token(_bearer(request) or form_token.strip())
 
     def _is_token(self, offered: str | None) -> bool:
         return hmac.compare_digest(offered.encode(), self._token) if offered else False

@@ -4,7 +4,8 @@ from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
-from werkzeug.exceptions import BadRequest, GatewayTimeout, NotFound
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import BadRequest, GatewayTimeout, NotFound, Unauthorized
 from werkzeug.wrappers import Request, Response
 
 from edged.core.commands import Command, Reply
@@ -12,6 +13,7 @@ from edged.core.features import FEATURES
 from edged.core.records import TrendPoint
 from edged.core.status import AssetStatus, FleetStatus, Overview
 from edged.outputs.plant import LivePlant, Plant
+from edged.outputs.web.access import Access
 
 MAX_WAVEFORM_VALUES = 2**18
 T = TypeVar("T")
@@ -38,6 +40,11 @@ def find_fleet(plant: Plant, name: str) -> FleetStatus:
     return _found(plant.fleet(name), f"There is no fleet named {name!r}.")
 
 
+def ailments(plant: LivePlant, overview: Overview) -> tuple[str, ...]:
+    stalled = () if plant.is_processing() else ("Frames are not being processed.",)
+    return (*stalled, *overview.problems)
+
+
 def carry_out(plant: LivePlant, asset: str, command: Command) -> Reply:
     try:
         return plant.command(asset, command)
@@ -49,8 +56,9 @@ def carry_out(plant: LivePlant, asset: str, command: Command) -> Reply:
 
 
 class Api:
-    def __init__(self, plant: LivePlant) -> None:
+    def __init__(self, plant: LivePlant, access: Access) -> None:
         self._plant = plant
+        self._access = access
 
     def status(self, request: Request) -> Response:
         return json_response(self._plant.overview())
@@ -96,6 +104,11 @@ class Api:
         return json_response(find_fleet(self._plant, name))
 
     def command(self, request: Request, name: str) -> Response:
+        if not self._access.may_act(request):
+            raise Unauthorized(
+                "A command needs the header 'Authorization: Bearer TOKEN', with the right token.",
+                www_authenticate=WWWAuthenticate("bearer", {"realm": "edged"}),
+            )
         try:
             command = msgspec.json.decode(request.get_data(), type=Command)
         except (msgspec.DecodeError, UnicodeError, RecursionError) as error:

@@ -13,7 +13,9 @@ from werkzeug.wrappers import Request, Response
 
 from edged.outputs.plant import LivePlant
 from edged.outputs.web.access import Access
-from edged.outputs.web.api import Api, json_response
+from edged.outputs.web.api import Api, ailments, json_response
+from edged.outputs.web.files import static_file
+from edged.outputs.web.pages import Pages, refusal_page
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +40,12 @@ class Application:
         self._plant = plant
         self._metrics = metrics
         self._access = Access(token)
-        api = Api(plant)
+        api, pages = Api(plant, self._access), Pages(plant, self._access)
         reading: dict[str, Callable[..., Response]] = {
+            "/": pages.overview,
+            "/asset": pages.asset,
+            "/fleet": pages.fleet,
+            "/static/<name>": static_file,
             "/metrics": self._scrape,
             "/healthz": self._health,
             "/api/status": api.status,
@@ -53,7 +59,8 @@ class Application:
             "/api/fleets/<name>": api.fleet,
         }
         rules = [Rule(path, endpoint=view, methods=["GET"]) for path, view in reading.items()]
-        rules.append(Rule("/api/assets/<name>/commands", endpoint=self._command, methods=["POST"]))
+        rules.append(Rule("/api/assets/<name>/commands", endpoint=api.command, methods=["POST"]))
+        rules.append(Rule("/asset", endpoint=pages.act, methods=["POST"]))
         self._routes = Map(rules, merge_slashes=False).bind("")
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -61,17 +68,17 @@ class Application:
         try:
             response = self._answer(request)
         except HTTPException as refusal:
-            response = self._refuse(request, refusal)
+            response = _refuse(request, refusal)
         except Exception:
             log.exception("Could not answer %r", request.path)
             failure = InternalServerError("That failed. The daemon's log says why.")
-            response = self._refuse(request, failure)
+            response = _refuse(request, failure)
         _finish(request, response)
         return response(environ, start_response)
 
     def _answer(self, request: Request) -> Response:
-        is_open = request.path in _OPEN_TO_ALL or request.method == "POST"  # actions ask for more
-        if not is_open and not self._access.may_read(request):
+        is_reading = request.method != "POST"  # an action makes a stricter check of its own
+        if is_reading and request.path not in _OPEN_TO_ALL and not self._access.may_read(request):
             raise Unauthorized(
                 "From this address, log in with any user name and the token as the password.",
                 www_authenticate=WWWAuthenticate("basic", {"realm": "edged", "charset": "UTF-8"}),
@@ -80,27 +87,21 @@ class Application:
         response: Response = view(request, **arguments)
         return response
 
-    def _refuse(self, request: Request, refusal: HTTPException) -> Response:
-        response = json_response({"error": refusal.description}, refusal.code or 500)
-        response.headers.extend(pair for pair in refusal.get_headers() if pair[0] != "Content-Type")
-        return response
-
-    def _command(self, request: Request, name: str) -> Response:
-        request.get_data()  # or looking for a form would use up the body
-        if not self._access.may_act(request):
-            raise Unauthorized(
-                "A command needs the header 'Authorization: Bearer TOKEN', with the right token.",
-                www_authenticate=WWWAuthenticate("bearer", {"realm": "edged"}),
-            )
-        return Api(self._plant).command(request, name)
-
     def _scrape(self, request: Request) -> Response:
         return Response(self._metrics(), content_type="text/plain; version=0.0.4; charset=utf-8")
 
     def _health(self, request: Request) -> Response:
-        stalled = () if self._plant.is_processing() else ("Frames are not being processed.",)
-        reasons = (*stalled, *self._plant.overview().problems)
+        reasons = ailments(self._plant, self._plant.overview())
         return Response("\n".join(reasons or ["ok"]) + "\n", 503 if reasons else 200)
+
+
+def _refuse(request: Request, refusal: HTTPException) -> Response:
+    if request.path.startswith("/api/") or request.path in _OPEN_TO_ALL:
+        response = json_response({"error": refusal.description}, refusal.code or 500)
+    else:
+        response = refusal_page(refusal)
+    response.headers.extend(pair for pair in refusal.get_headers() if pair[0] != "Content-Type")
+    return response
 
 
 def _finish(request: Request, response: Response) -> None:

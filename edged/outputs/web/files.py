@@ -23,7 +23,7 @@ def static_url(name: str) -> str:
     """An address that changes with the file, so that browsers may keep it for good."""
     facts = _path(name).stat()
     version = hashlib.sha256(f"{facts.st_size} {facts.st_mtime_ns}".encode()).hexdigest()[:10]
-    return f"static/{name}?v={version}"
+    return f"/static/{name}?v={version}"
 
 
 def static_file(request: Request, name: str) -> Response:

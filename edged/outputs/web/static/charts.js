@@ -1,0 +1,104 @@
+// Draws each chart that the server describes (see chart.py) with Plotly.
+
+const HEIGHT_PX = 260;
+const ROW_PX = 15;
+const MARKERS_ON_A_LINE = 12;
+const { color: MUTED, fontFamily: FONT } = getComputedStyle(document.querySelector("header small"));
+const GRID = "#e6e9ed";
+const BAND = "rgba(31, 95, 168, 0.16)";
+const drawn = new WeakMap();
+
+// Plotly reads tags in a name, and TeX between dollars.
+const asText = (name) => name.replace(/[&<>$%]/g, (letter) => `&#${letter.charCodeAt(0)};`);
+
+function lineTrace(line) {
+  return {
+    name: asText(line.name),
+    x: line.x,
+    y: line.y,
+    mode: line.marker ? "lines+markers" : "lines",
+    line: { color: line.colour, width: line.width, dash: line.dashed ? "6px,4px" : "solid" },
+    marker: { symbol: line.marker ?? "circle", size: 6, maxdisplayed: MARKERS_ON_A_LINE },
+    hoverlabel: { namelength: -1 },
+  };
+}
+
+// One outline for each run of known values, so that the band does not bridge a gap.
+function bandTrace({ x, low, high }) {
+  const runs = [[]];
+  x.forEach((_, i) => (low[i] === null || high[i] === null ? runs.push([]) : runs.at(-1).push(i)));
+  const outline = (there, back) =>
+    runs
+      .filter((run) => run.length)
+      .flatMap((run) => [...run.map((i) => there[i]), ...run.map((i) => back[i]).reverse(), null]);
+  return {
+    x: outline(x, x),
+    y: outline(low, high),
+    mode: "none",
+    fill: "toself",
+    fillcolor: BAND,
+    hoverinfo: "skip",
+  };
+}
+
+function markLine({ x, colour }) {
+  const line = { color: colour, width: 1, dash: "dot" };
+  return { type: "line", layer: "below", x0: x, x1: x, y0: 0, y1: 1, yref: "paper", line };
+}
+
+function markLabel({ x, label, colour, row }) {
+  return {
+    x,
+    y: 1,
+    yref: "paper",
+    text: label,
+    font: { color: colour },
+    bgcolor: "white",
+    borderpad: 0,
+    borderwidth: 0,
+    ax: 0,
+    ay: -11 - row * ROW_PX,
+    arrowhead: 0,
+    arrowwidth: 0.7,
+    arrowcolor: colour,
+  };
+}
+
+function layout(chart) {
+  const labelled = chart.marks.filter((mark) => mark.label).sort((a, b) => b.row - a.row);
+  const rows = labelled.length ? labelled[0].row + 1 : 0;
+  const axis = (text) => ({ title: { text, font: { size: 12 } }, gridcolor: GRID, zerolinecolor: GRID });
+  return {
+    height: HEIGHT_PX,
+    margin: { l: 52, r: 26, t: 8 + rows * ROW_PX, b: 40 },
+    font: { family: FONT, size: 12, color: MUTED },
+    showlegend: false,
+    hovermode: "closest",
+    // Under a finger, a drag must scroll the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    uirevision: `${chart.x_title} ${chart.y_title} ${chart.log_y}`,
+    xaxis: { ...axis(chart.x_title), range: chart.x_range },
+    yaxis: {
+      ...axis(chart.y_title),
+      ...(chart.log_y ? { type: "log", dtick: 1 } : { type: "linear", rangemode: "tozero" }),
+      ...(chart.y_range && { range: chart.y_range }),
+      exponentformat: "e",
+      minexponent: 5,
+    },
+    shapes: chart.marks.map(markLine),
+    annotations: labelled.map(markLabel),
+  };
+}
+
+function drawAll() {
+  for (const plot of document.querySelectorAll(".plot")) {
+    if (drawn.get(plot) === plot.dataset.chart) continue;
+    drawn.set(plot, plot.dataset.chart);
+    const chart = JSON.parse(plot.dataset.chart);
+    const traces = [...(chart.band ? [bandTrace(chart.band)] : []), ...chart.lines.map(lineTrace)];
+    Plotly.react(plot, traces, layout(chart), { displayModeBar: false, responsive: true, showTips: false });
+  }
+}
+
+document.addEventListener("refreshed", drawAll);
+drawAll();

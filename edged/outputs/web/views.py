@@ -1,0 +1,70 @@
+"""What the page and the report both show of an asset or a fleet, and how it becomes HTML."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+
+from edged import __version__
+from edged.core.commands import Reply
+from edged.core.events import Event
+from edged.core.status import AssetStatus
+from edged.outputs.plant import Plant
+from edged.outputs.web import words
+from edged.outputs.web.chart import Chart
+from edged.outputs.web.signal_charts import signal_charts
+from edged.outputs.web.trend_charts import trend_charts
+
+if TYPE_CHECKING:
+    from jinja2 import Environment
+
+
+class Signal(Struct, frozen=True):
+    """The latest waveform, or the one kept with `event`. It has no charts if none is kept."""
+
+    event: Event | None
+    charts: Sequence[Chart]
+
+
+class AssetView(Struct, frozen=True):
+    """Events and replies are newest first."""
+
+    status: AssetStatus
+    trend: Sequence[Chart]
+    events: Sequence[Event]
+    replies: Sequence[Reply]
+
+
+def asset_view(plant: Plant, status: AssetStatus) -> AssetView:
+    events = list(plant.events(status.asset))
+    trend = trend_charts(status, plant.trend(status.asset), events)
+    return AssetView(status, trend, events[::-1], list(plant.replies(status.asset))[::-1])
+
+
+def signal_view(plant: Plant, status: AssetStatus, event: Event | None = None) -> Signal:
+    kept = plant.waveform(status.asset, event.id if event else None)
+    # The part that is suspected now says nothing of an earlier bearing.
+    suspect = status.fault if event is None or event.life == status.life else None
+    return Signal(event, signal_charts(kept, suspect) if kept else ())
+
+
+def render(template: str, **context: object) -> str:
+    return _environment().get_template(template).render(context)
+
+
+@cache
+def _environment() -> "Environment":
+    import jinja2  # most daemons are only ever scraped
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("edged.outputs.web"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.globals.update(words=words, version=__version__)
+    environment.tests["troubled"] = words.needs_attention
+    return environment
