@@ -45,6 +45,15 @@ class Channel(Struct, array_like=True):
         """The rise in kurtosis as a share of what is tolerated."""
         return self.kurtosis_rise / _IMPACT_KURTOSIS
 
+    @property
+    def latest_rise(self) -> float:
+        """Shows a jump at once, which the median does not."""
+        return max(self.rises[-3:])
+
+    @property
+    def scatter(self) -> float:
+        return max(LEAST_TOLERANCE, _SPREADS * math.sqrt(self.variance))
+
     def amplitude(self, features: Sequence[float]) -> float | None:
         if self.gauge is None:
             return 1.0 if any(map(math.isfinite, features)) else None
@@ -53,15 +62,16 @@ class Channel(Struct, array_like=True):
     def tolerance(self, run_s: float, log_speed: float | None, shared_rise: float) -> float:
         """Return the largest rise that is still normal, `run_s` after the machine started."""
         unsettled = MOST_TOLERANCE * math.exp(-run_s / _SETTLING_S)
-        wander = max(LEAST_TOLERANCE, _SPREADS * math.sqrt(self.variance), unsettled)
+        wander = max(self.scatter, unsettled)
         doubt = _EXPONENT_DOUBT * abs(self.baseline.speed_offset(log_speed))
         return min(MOST_TOLERANCE, wander + max(0.0, self.run_rise, shared_rise)) + doubt
 
     def added_vibration(self, log_speed: float | None, tolerance: float) -> float:
-        """Return the amplitude that, added in power to the baseline, explains an abnormal rise."""
-        if (rise := max(self.rises[-3:])) < tolerance:
+        """Return the amplitude that, added in power to the baseline, explains a real rise."""
+        if self.latest_rise < tolerance and self.rise < self.scatter:
             return 0.0
-        return math.exp(self.baseline.expected(log_speed)) * math.sqrt(math.expm1(2 * rise))
+        gained = math.expm1(2 * max(self.latest_rise, 0.0))
+        return math.exp(self.baseline.expected(log_speed)) * math.sqrt(gained)
 
     def observe(
         self, features: Sequence[float], amplitude: float, log_speed: float | None, gain: float
@@ -92,9 +102,9 @@ class Channel(Struct, array_like=True):
         self.run_rise += 2 / (self.run_count + 1) * (rise - self.run_rise)
         step = self.baseline.learn_amplitude(rise, log_speed)
         self.baseline.learn_shapes(features, amplitude)
-        self.variance += (
-            2 / (self.baseline.count + 1) * ((rise - self.run_rise) ** 2 - self.variance)
-        )
+        # Bounded, or the tolerance would outrun a fault that is growing.
+        deviation = min(abs(rise - self.run_rise), self.scatter / 2)
+        self.variance += 2 / (self.baseline.count + 1) * (deviation**2 - self.variance)
         # Rises are measured from the baseline, which has just moved.
         self.rises = [earlier - step for earlier in self.rises]
         self.run_rise -= step

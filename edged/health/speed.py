@@ -8,7 +8,7 @@ _EXPONENT_LIMITS = (0.0, 3.0)
 # A smaller move is a tachometer's jitter or a motor's slip, and teaches nothing.
 _LEAST_MOVE = 0.02
 # Caps the weight of past changes, so that one real change outweighs years of small ones.
-_MOST_WEIGHT = 0.5
+_MOST_WEIGHT = 2.0
 _RECENT_GAIN = 0.1
 
 

@@ -81,7 +81,7 @@ class Wear(Struct, array_like=True):
         self.was_degrading = self.degrading
         if watched and observed:
             self._judge(excess, max(channel.rise for channel in watched))
-        healthy = excess < 1 and not self.degrading and not self.shaken_by_neighbour
+        healthy = excess < 1 and not self.degrading
         for channel, features, amplitude in observed:
             if learn and (healthy or not channel.baseline.ready):
                 channel.learn(features, amplitude, self.log_speed)
@@ -177,7 +177,7 @@ class Wear(Struct, array_like=True):
             return False
         if (impacts := self._impacts()) > _CALM:
             return impacts <= other._impacts()
-        return self.added_vibration > 0
+        return any(c.latest_rise > _CALM * self._tolerance(c) for c in self._watched().values())
 
     def _judge(self, excess: float, rise: float) -> None:
         contradicts = (

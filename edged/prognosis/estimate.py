@@ -3,6 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from edged.life.sample import NoEstimate
+
+__all__ = ["QUANTILES", "NoEstimate", "RemainingLife"]
+
 QUANTILES = (0.05, 0.5, 0.95)
 
 
@@ -19,8 +23,3 @@ class RemainingLife:
     def risk_within(self, horizon_s: float) -> float:
         """Return the probability that the life ends within this much more operating time."""
         return float(self.cdf(horizon_s)) if horizon_s > 0 else 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class NoEstimate:
-    reason: str

@@ -10,7 +10,7 @@ from edged.prognosis.estimate import QUANTILES, NoEstimate, RemainingLife
 
 _LEAST_POINTS = 5
 # Where a crossing is looked for, in multiples of the time watched so far.
-_HORIZONS = np.concatenate(([0.0], np.geomspace(1e-4, 100.0, 400)))
+_HORIZONS = np.concatenate(([0.0], np.geomspace(1e-4, 100.0, 1200)))
 
 
 class Parabola(Struct, array_like=True):
