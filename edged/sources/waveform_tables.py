@@ -20,6 +20,8 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?\d*(,\d+)?([eE][+-]?\d+)?\s*")
 _NO_PAIR_OF_INTEGERS = re.compile(r"-0,|,0\d|,\d+[eE]")
 _UNIT = re.compile(r"(?:^|[\s_(\[/])(m?g|m/s\^?[2²]|mm/s|m?v|counts?|lsb|[mµu]?s|sec)[)\]]?$", re.I)
+_COMMENT = re.compile(r"\s*[#%](?!N/A|NV\b|[A-Z/0]+[!?])")  # but not a spreadsheet's #DIV/0!
+_NO_UNIT = re.compile(r"-?|[(\[].*[)\]]")
 _TIME = re.compile(r"(t|time|timestamp|elapsed|seconds|zeit|temps|tiempo)(?![a-z])", re.I)
 _NOT_VIBRATION = re.compile(r"(?<![a-z])(rpm|speed|tacho?|temp|temperature|load)(?![a-z])", re.I)
 _SECONDS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6}
@@ -89,7 +91,7 @@ def _commas_are_decimal(first: str, last: list[str]) -> bool:
 
 
 def _cells(path: Path, number: int, line: str, delimiter: str | None) -> list[str]:
-    if line.lstrip().startswith(("#", "%")):  # numpy and Octave write their header as a comment
+    if _COMMENT.match(line):  # numpy and Octave write their header as one
         line = line.lstrip(" #%")
         return ["#" + cell.strip() for cell in line.split(delimiter)]
     if '"' not in line:
@@ -110,14 +112,14 @@ def _columns(path: Path, rows: list[_Row]) -> list[_Column]:
     shape = max(shapes, key=lambda shape: (any(shape), shapes[shape]))
     if not any(shape):
         raise InputError(f"{path}: holds no rows of numbers")
-    start = next(index for index, row in enumerate(rows) if _shape(row) == shape)
+    start = _first_of_body(rows, shape)
     headings = _headings(rows[:start], len(shape))
     header = [row.cells for row in rows[:start]]
     # Comments may stand anywhere, and files that were joined repeat their header.
     body = [
         row
         for row in rows[start:]
-        if row.cells and not row.cells[0].startswith("#") and row.cells not in header
+        if row.cells and not _COMMENT.match(row.cells[0]) and row.cells not in header
     ]
     for row in body:
         if len(row.cells) != len(shape):
@@ -131,6 +133,17 @@ def _columns(path: Path, rows: list[_Row]) -> list[_Column]:
     ]
 
 
+def _first_of_body(rows: list[_Row], shape: tuple[bool, ...]) -> int:
+    first_sound = next(index for index, row in enumerate(rows) if _shape(row) == shape)
+    # Damaged rows between the header and that one are data too, and must be reported.
+    for index in reversed(range(first_sound)):
+        if len(rows[index].cells) != len(shape):
+            break
+        if not any(_shape(rows[index])):
+            return index + 1
+    return first_sound
+
+
 def _shape(row: _Row) -> tuple[bool, ...]:
     return tuple(bool(_NUMBER.fullmatch(cell)) for cell in row.cells)
 
@@ -140,9 +153,10 @@ def _headings(above: list[_Row], width: int) -> list[str]:
     rows = [[cell.lstrip("#") for cell in row.cells] for row in above[-2:]]
     if rows and width == 1:
         rows = [[" ".join(row)] for row in rows]
-    if not rows or len(rows[-1]) != width:
+    if not rows or len(rows[-1]) < width:
         return [""] * width
-    only_units = all(not cell or _UNIT.match(cell) for cell in rows[-1])
+    rows = [row[:width] for row in rows]  # past `width` are the headings of empty columns
+    only_units = all(_UNIT.match(cell) or _NO_UNIT.fullmatch(cell) for cell in rows[-1])
     if only_units and len(rows) == 2 and len(rows[0]) == width:
         return [f"{name} {unit}".strip() for name, unit in zip(*rows, strict=True)]
     return rows[-1]

@@ -75,6 +75,8 @@ def test_one_column_of_decimal_commas_is_not_two_of_counts(read):
         (table("x,y\n", "{x},{y}").replace("1.5,", "n/a,"), r"csv:4: column 1: .* not 'n/a'"),
         (table("x,y\n", "{x},{y}").replace("1.5,", "1e999,"), "csv:4: column 1"),
         (table("x,y\n", "{x},{y}") + "0.3", "csv:8: expected 2 columns, but found 1"),
+        (table("x,y\n", "{x},{y}").replace("0.25", "NaN"), "csv:2: column 1"),
+        (table("", "{x}").replace("1.5", "#DIV/0!"), "csv:3: column 1"),
         (b"PK\3\4", "a workbook"),
         (b"RIFF\4\0\0\0WAVE", "not a whole PCM"),
         (b"\x93NUMPY\1\0", "not a whole .npy"),

@@ -1,5 +1,6 @@
 """A waveform, and its envelope spectrum with each part's harmonics marked."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,10 @@ def plot_diagnosis(
     for axes in (above, below):
         axes.margins(x=0)
         axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(path, dpi=120)
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes, and the plot is still of use.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(path, dpi=120)
 
 
 def _draw_waveform(
