@@ -126,6 +126,8 @@ def _syntax_mistake(error: yaml.MarkedYAMLError) -> Mistake:
         cause = "a second document starts here; remove the '---'"
     elif "undefined alias" in problem:
         cause = "no anchor has this alias's name; quote text that starts with '*'"
+    elif "cannot start any token" in problem:
+        cause = "text that starts with '@', '%' or '`' needs quotes"
     elif "second occurrence" in problem:
         cause = "this anchor's name is already taken"
     else:

@@ -31,6 +31,7 @@ _UNIX_TIME = re.compile(r"[0-9]+([.,][0-9]*)?")
 _FORMULA_GUARD = re.compile(r"^'(?=[=+\-@])")  # as edged writes such names for spreadsheets
 _IMS_TESTS_BEGAN = datetime(2003, 10, 21, tzinfo=UTC).timestamp()
 _IMS_TESTS_ENDED = datetime(2004, 4, 20, tzinfo=UTC).timestamp()
+_SPREADSHEET_DAYS = (30_000, 60_000)  # 1982 to 2064
 _HINTS = Hints(has_options=False)
 
 
@@ -173,6 +174,9 @@ def _times(table: Table, column: int) -> Floats:
             seconds[text] = dates.read(row, column).replace(tzinfo=UTC).timestamp()
         if not 0 <= seconds[text] < MAX_TIME_S:
             raise table.error(row, column, f"expected a date or seconds since 1970, not {text!r}")
+    if all(_SPREADSHEET_DAYS[0] < time < _SPREADSHEET_DAYS[1] for time in seconds.values()):
+        cause = f"{texts[0]} looks like a spreadsheet's day number; format the column as dates"
+        raise table.error(table.rows[0], column, cause)
     return np.array([seconds[text] for text in texts])
 
 

@@ -183,6 +183,7 @@ def test_anchors_and_merges(load):
         ("defaults: {failure: [{feature: curtosis}]}", "did you mean 'kurtosis'?"),
         ("assets: [a, b]", "1: assets: expected 'key: value' pairs, not a list"),
         ("assets: {a/b: {}}", "1: assets: the name 'a/b' holds '/'"),
+        ("node: @a", "1: text that starts with '@', '%' or '`' needs quotes"),
         ("node: “a”", "1: node: has curly quotes"),
         ("node: 'a\n\nassets: {}\n", "1: not valid YAML"),
         ("node: a\n---\nnode: b", "2: a second document"),

@@ -111,6 +111,7 @@ def test_readings_survive_being_published(table):
         ("time;rms\n1;1.5\n2;1,234\n", "row 3, column 'rms': expected a number"),
         ("time,rms\n1,1\nnoon,1\n", "row 3, column 'time': expected a date"),
         ("time,rms\n1700000000000,1\n", "row 2, column 'time': expected a date or seconds"),
+        ("time,rms\n37916.5,1\n", "row 2, column 'time': 37916.5 looks like a spreadsheet's day"),
         ("time,rms,rpm\n1,1,-5\n", "row 2, column 'rpm': -5 is not a speed"),
         ("time,asset,rms\n1,a/b,1\n", "row 2, column 'asset': the name holds '/'"),
         ("time,rms\n1,1\n2,1\n1,3\n", "row 4: the same time, asset and channel as row 2"),
