@@ -114,6 +114,8 @@ def _find_columns(table: Table) -> tuple[dict[str, int], dict[tuple[str, str], i
 
 def _read_series(table: Table) -> dict[str, _Series]:
     roles, feature_columns = _find_columns(table)
+    if not table.rows:
+        raise InputError(f"{table.path}: there are no rows below the header")
     times = _times(table, roles["time"])
     assets = _names(table, roles.get("asset"), table.path.stem)
     row_channels = _names(table, roles.get("channel"), "x")

@@ -105,6 +105,7 @@ def test_readings_survive_being_published(table):
         ("asset,rms\na,1\n", "lacks a 'time' column"),
         ("time,loudness\n1,1\n", "lacks a feature's column"),
         ("time,rms,RMS\n1,1,1\n", "the column 'RMS' repeats"),
+        ("time,rms\n", "no rows below the header"),
         ("time,rms\n1,\n", "every feature's cell is empty"),
         ("time,rms\n1,1\n2,high\n", "row 3, column 'rms': expected a number, not 'high'"),
         ("time,rms\n1,inf\n", "row 2, column 'rms': expected a number"),
