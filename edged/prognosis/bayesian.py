@@ -12,8 +12,8 @@ from edged.prognosis.belief import Belief, Lifetimes
 from edged.prognosis.estimate import QUANTILES, NoEstimate, RemainingLife
 
 # A worn bearing's likelihood is (age / life)^urgency. These are what each sign adds to urgency.
-_PER_RISE = 1.0
-_PER_SURGE = 2.0
+_PER_RISE = 0.75
+_PER_SURGE = 6.0
 _AFTER_FAILURE = 10.0
 # The share of bearings that fail with no warning to speak of.
 _SUDDEN_SHARE = 0.5
@@ -24,7 +24,9 @@ _SHORTEST, _LONGEST = math.log(1e-4), math.log(200.0)
 
 def urgency_of(rise: float, surge: float, *, failed: bool) -> float:
     """`rise` is ln(level over the baseline), and `surge` is ln(level over the recent level)."""
-    return _PER_RISE * max(rise, 0.0) + _PER_SURGE * max(surge, 0.0) + _AFTER_FAILURE * failed
+    # Squared, because a small rise can last for most of a life and a large one cannot.
+    rise, surge = max(rise, 0.0), max(surge, 0.0)
+    return _PER_RISE * rise**2 + _PER_SURGE * surge**2 + _AFTER_FAILURE * failed
 
 
 def bayesian_estimate(

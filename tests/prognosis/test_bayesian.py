@@ -169,7 +169,7 @@ priors = st.none() | st.builds(Prior, l10=st.floats(1e-3, 1e12), shape=st.floats
     st.lists(st.builds(Life, ages, st.booleans(), ages, st.none() | ages), max_size=8),
     priors,
     st.floats(0, 1e12),
-    st.none() | st.floats(0, 200),
+    st.none() | st.floats(0, 1e5),
 )
 def test_any_lives_in_any_order_give_one_ordered_answer(lives, prior, age_s, urgency):
     answer = bayesian_estimate(age_s, fleet_belief(lives, [], prior), urgency)
