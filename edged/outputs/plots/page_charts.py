@@ -12,17 +12,17 @@ from edged.outputs.web.chart import BLUE, GREY, Chart, Mark
 
 _MARKERS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", None: ""}
 _MARKERS_ON_A_LINE = 12
-_WIDTH_PT, _HEIGHT_PT, _ROW_PT = 380, 200, 11
+_WIDTH_PT, _HEIGHT_PT, _ROW_PT = 350, 200, 11
 _GRID = "#e6e9ed"
 
 
 def chart_svg(chart: Chart) -> bytes:
     """Draw all but the title and the legend, which hold users' text and so are left to HTML."""
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "edged", "font.size": 8.5}):
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "edged", "font.size": 9}):
         figure = Figure(figsize=(_WIDTH_PT / 72, _HEIGHT_PT / 72))
         rows = max((mark.row + 1 for mark in chart.marks), default=0)
         top = 1 - (8 + rows * _ROW_PT) / _HEIGHT_PT
-        figure.subplots_adjust(left=0.13, right=0.94, bottom=0.17, top=top)
+        figure.subplots_adjust(left=0.14, right=0.94, bottom=0.17, top=top)
         axes = figure.subplots()
         _draw_data(axes, chart)
         _draw_axes(axes, chart)

@@ -21,11 +21,10 @@ log = logging.getLogger(__name__)
 
 _OPEN_TO_ALL = ("/metrics", "/healthz")
 _COMPRESS_ABOVE_BYTES = 4096
-# Plotly adds its rules to <style> elements that it leaves empty.
-_EMPTY_STYLE = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 _HEADERS = {
+    # Plotly writes styles into the page.
     "Content-Security-Policy": (
-        f"default-src 'none'; script-src 'self'; style-src 'self' {_EMPTY_STYLE}; img-src 'self';"
+        "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self';"
         " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",

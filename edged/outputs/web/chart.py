@@ -16,7 +16,7 @@ BLUE, ORANGE, GREEN, PURPLE = "#1f5fa8", "#c9690f", "#1b8068", "#8455a8"
 RED, GREY = "#b3261e", "#5f6b78"
 MAX_POINTS = 1500
 _LABEL_ROWS = 4
-_LETTERS_ACROSS = 44  # the width of a plot on a phone
+_LETTERS_ACROSS = 34  # the width of a plot on a phone
 
 Marker = Literal["circle", "square", "diamond", "triangle-up"]
 

@@ -46,7 +46,7 @@ def _spectrum_chart(view: WaveformView, suspect: Fault | None) -> Chart:
         caption = f"A damaged part shows as peaks at its rate and multiples of it: {listed}."
     marks = [Mark(hz, part, RED if part is suspect else GREY) for part, hz in faults_hz.items()]
     if suspect is not None and suspect in faults_hz:
-        marks += [Mark(n * faults_hz[suspect], f"{n}× {suspect}", RED) for n in _HARMONICS]
+        marks += [Mark(n * faults_hz[suspect], f"{n}×", RED) for n in _HARMONICS]
     kept = extremes(view.amplitudes[: np.searchsorted(view.frequencies_hz, top_hz) + 1])
     channel = view.waveform.channels[view.channel]
     frequencies_hz = compact(view.frequencies_hz[kept], digits=6)

@@ -6,7 +6,9 @@ const MARKERS_ON_A_LINE = 12;
 const { color: MUTED, fontFamily: FONT } = getComputedStyle(document.querySelector("header small"));
 const GRID = "#e6e9ed";
 const BAND = "rgba(31, 95, 168, 0.16)";
+const CONFIG = { displayModeBar: false, responsive: true, showTips: false, doubleClick: false };
 const drawn = new WeakMap();
+const zoomed = new WeakSet();
 
 // Plotly reads tags in a name, and TeX between dollars.
 const asText = (name) => name.replace(/[&<>$%]/g, (letter) => `&#${letter.charCodeAt(0)};`);
@@ -76,7 +78,6 @@ function layout(chart) {
     hovermode: "closest",
     // Under a finger, a drag must scroll the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
-    uirevision: `${chart.x_title} ${chart.y_title} ${chart.log_y}`,
     xaxis: { ...axis(chart.x_title), range: chart.x_range },
     yaxis: {
       ...axis(chart.y_title),
@@ -90,13 +91,34 @@ function layout(chart) {
   };
 }
 
+function draw(plot) {
+  const chart = JSON.parse(plot.dataset.chart);
+  const traces = [...(chart.band ? [bandTrace(chart.band)] : []), ...chart.lines.map(lineTrace)];
+  const wanted = layout(chart);
+  for (const axis of ["xaxis", "yaxis"]) {
+    const isSameAxis = plot.layout?.[axis].title.text === wanted[axis].title.text;
+    if (zoomed.has(plot) && isSameAxis) wanted[axis] = plot.layout[axis];
+  }
+  Plotly.react(plot, traces, wanted, CONFIG);
+}
+
+// New data leave a zoomed plot's axes alone, until a double click.
+function followZoom(plot) {
+  plot.on("plotly_relayout", (change) => {
+    if (change["xaxis.range[0]"] !== undefined || change["yaxis.range[0]"] !== undefined) zoomed.add(plot);
+  });
+  plot.on("plotly_doubleclick", () => {
+    zoomed.delete(plot);
+    draw(plot);
+  });
+}
+
 function drawAll() {
   for (const plot of document.querySelectorAll(".plot")) {
     if (drawn.get(plot) === plot.dataset.chart) continue;
+    draw(plot);
+    if (!drawn.has(plot)) followZoom(plot);
     drawn.set(plot, plot.dataset.chart);
-    const chart = JSON.parse(plot.dataset.chart);
-    const traces = [...(chart.band ? [bandTrace(chart.band)] : []), ...chart.lines.map(lineTrace)];
-    Plotly.react(plot, traces, layout(chart), { displayModeBar: false, responsive: true, showTips: false });
   }
 }
 

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from msgspec.structs import replace
+
+from edged.core.events import EventType
+from edged.core.features import COLUMN
+from edged.core.geometry import Fault
+from edged.outputs.web.chart import MAX_POINTS, Mark, compact, extremes, stack_labels
+from edged.outputs.web.fleet_charts import fleet_charts
+from edged.outputs.web.signal_charts import signal_charts
+from edged.outputs.web.views import asset_view
+from tests.support.plant import DAY, FAULTS_HZ, WORN, MemoryPlant, event
+
+
+@pytest.fixture
+def plant():
+    return MemoryPlant()
+
+
+def trend(plant):
+    return {chart.key: chart for chart in asset_view(plant, plant.statuses[WORN]).trend}
+
+
+def test_a_feature_has_its_channels_their_lowest_limits_and_this_life_s_events(plant):
+    rms = trend(plant)["rms"]
+    assert [line.name for line in rms.lines] == ["x", "y", "x limit, 0.4 g", "y limit, 0.4 g"]
+    expected = [point.snapshot.feature("rms")[1] for point in plant.points]
+    np.testing.assert_allclose(rms.lines[1].y, expected, rtol=1e-3)
+    assert (rms.x_title, rms.lines[1].x[24]) == ("Age (d)", 1)
+    assert {m.label: round(m.x * 24) for m in rms.marks} == {"degrading": 169, "replace": 231}
+
+
+def test_lines_differ_in_more_than_colour():
+    chart = trend(MemoryPlant(channels=tuple("abcdef")))["kurtosis"]
+    assert len({line.marker for line in chart.lines}) == len(chart.lines) == 4
+    assert "4 strongest of 6" in chart.caption
+    assert chart.lines[0].name == "a"
+
+
+def test_an_unknown_feature_has_no_chart_and_a_lost_channel_is_a_gap(plant):
+    for point in plant.points:
+        point.snapshot.features[:, COLUMN["velocity_rms"]] = np.nan
+    last = plant.points[-1].snapshot
+    last = replace(last, channels=("y",), features=last.features[1:])
+    plant.points[-1] = replace(plant.points[-1], snapshot=last)
+    charts = trend(plant)
+    assert list(charts) == ["rul", "rms", "kurtosis"]
+    assert [np.isnan(line.y[-1]) for line in charts["kurtosis"].lines] == [True, False]
+
+
+def test_remaining_life_is_a_band_with_gaps_where_it_was_unknown(plant):
+    chart = trend(plant)["rul"]
+    (median,) = chart.lines
+    assert np.isnan(median.y[:20]).all()
+    assert chart.y_title == "Remaining life (d)"
+    last = (chart.band.low[-1], median.y[-1], chart.band.high[-1])
+    assert last == pytest.approx((4 / 24, 0.5, 30 / 24), rel=1e-3)
+
+
+def test_without_an_estimate_the_chart_gives_the_reason(plant):
+    del plant.points[10:]
+    plant.change(WORN, no_rul_reason="no trend yet")
+    chart = trend(plant)["rul"]
+    assert (chart.lines, chart.caption) == ((), "No estimate. No trend yet.")
+
+
+def test_a_flapping_sensor_does_not_crowd_out_the_failure(plant):
+    plant.history = [event(WORN, EventType.SENSOR_SILENT, n) for n in range(101, 200)]
+    plant.history.insert(0, event(WORN, EventType.FAILURE, 100))
+    marks = trend(plant)["rms"].marks
+    assert (marks[0].label, marks[0].row) == ("failure", 0)
+    assert len(marks) < 50
+
+
+def test_the_spectrum_marks_each_part_and_the_suspect_s_harmonics(plant):
+    _, spectrum = signal_charts(plant.waveform(WORN), Fault.OUTER)
+    marks = {mark.label: mark.x for mark in spectrum.marks}
+    outer_hz = FAULTS_HZ[Fault.OUTER]
+    assert marks == {**FAULTS_HZ, "2×": 2 * outer_hz, "3×": 3 * outer_hz}
+    (line,) = spectrum.lines
+    assert line.x[line.y.argmax()] == pytest.approx(outer_hz, abs=2.5)
+
+
+def test_without_a_geometry_the_spectrum_says_what_is_missing(plant):
+    _, spectrum = signal_charts(replace(plant.waveform(WORN), fault_frequencies_hz={}), None)
+    assert spectrum.marks == ()
+    assert "geometry" in spectrum.caption
+
+
+def test_kaplan_meier_drops_at_each_failure_and_ends_with_the_oldest_life(plant):
+    survival, _ = fleet_charts(plant.fleets["pumps"])
+    steps, fitted = survival.lines
+    corners = list(zip(steps.x, steps.y, strict=True))
+    assert corners[:4] == [(0, 100), (5, 100), (5, 90), (8, 90)]
+    assert corners[-1] == (19, 24)
+    assert np.interp(13, fitted.x, fitted.y) == pytest.approx(100 / np.e, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("criterion", "y_title", "factor"),
+    [("cost", "Cost per d", DAY), ("downtime", "Downtime (%)", 100)],
+)
+def test_the_cost_curve_is_in_its_criterion_s_unit(plant, criterion, y_title, factor):
+    fleet = replace(plant.fleets["pumps"], criterion=criterion)
+    _, cost = fleet_charts(fleet)
+    assert cost.y_title == y_title
+    assert cost.lines[0].y[-1] == pytest.approx(factor * fleet.cost_curve[-1][1], rel=1e-3)
+    assert (cost.marks[0].label, cost.marks[0].x) == ("replace", 6.4)
+
+
+@given(st.integers(1, 20_000), st.data())
+def test_thinning_loses_no_spike(count, data):
+    values = np.sin(np.arange(count, dtype=float))
+    gap, spike = (data.draw(st.integers(0, count - 1)) for _ in range(2))
+    values[gap], values[spike] = np.nan, data.draw(st.sampled_from([-9, 9]))
+    kept = extremes(values)
+    assert len(kept) <= MAX_POINTS
+    assert {0, spike, count - 1} <= set(kept)
+    assert kept[-1] == count - 1
+
+
+def test_rounding_keeps_small_values_and_turns_infinity_into_a_gap():
+    rounded = compact([123456, 0.000123456, 0, -2.71828, np.inf, np.nan])
+    np.testing.assert_allclose(rounded, [123500, 0.0001235, 0, -2.718, np.nan, np.nan])
+
+
+def test_close_labels_are_stacked_and_marks_off_the_chart_are_dropped():
+    marks = stack_labels([Mark(x, "inner") for x in (10, 11, 90, 120)], (0, 100))
+    assert [(mark.x, mark.row) for mark in marks] == [(10, 0), (11, 1), (90, 0)]

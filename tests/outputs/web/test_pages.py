@@ -1,0 +1,129 @@
+import html
+import re
+from urllib.parse import urlencode
+
+import pytest
+
+from edged.core.states import State
+from edged.outputs.web import pages, words
+from tests.support.plant import WORN
+
+ASSET = f"/asset?name={WORN}"
+
+
+def text(answer):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", answer.text)).split())
+
+
+def submit(site, **fields):
+    form = {"nonce": "n", "action": "ack", "note": "", "token": site.token} | fields
+    return site.ask(ASSET, urlencode(form), {"Content-Type": "application/x-www-form-urlencoded"})
+
+
+def nonce(answer):
+    return re.search(r'name="nonce" value="(\w+)"', answer.text)[1]
+
+
+def test_the_overview_names_the_bearing_to_see_first(site):
+    overview = text(site.ask("/"))
+    assert "pump1-de needs attention first Replace the bearing within a day" in overview
+    assert "Degrading Replacement due 10 d 12 h 4 h to 30 h outer race" in overview
+    assert "fan1 fans Waiting unknown unknown no trend yet" in overview
+
+
+def test_what_is_unknown_is_not_called_healthy(site):
+    del site.plant.statuses[WORN]
+    assert "pump3-de needs attention Check the sensor." in text(site.ask("/"))
+    del site.plant.statuses["pump3-de"]
+    assert "not every bearing can be judged" in text(site.ask("/"))
+    site.plant.change("fan1", state=State.HEALTHY)
+    assert "All bearings are healthy" in text(site.ask("/"))
+    site.plant.statuses.clear()
+    assert "No sensor has been heard yet" in text(site.ask("/"))
+
+
+@pytest.mark.parametrize("path", ["/", ASSET, "/fleet?name=pumps"])
+def test_every_page_tells_of_the_daemon_s_troubles_and_runs_only_its_own_scripts(site, path):
+    site.plant.problems, site.plant.processing = ("The disk is full.",), False
+    answer = site.ask(path)
+    assert "Frames are not being processed. The disk is full." in text(answer)
+    assert "default-src 'none'; script-src 'self';" in answer.headers["Content-Security-Policy"]
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "says"),
+    [
+        ("/asset?name=fan1", 200, "This life has no snapshot yet."),
+        ("/fleet?name=fans", 200, "No curve. Too few failures: 0 of the 3 needed."),
+        ("/fleet?name=pumps", 200, "Replace at 6.4 d 95 % interval: 4.5 d to 10 d"),
+        (f"{ASSET}&event=degrading-170", 200, "Signal at the degrading event, snapshot 170"),
+        (f"{ASSET}&event=failure-90", 200, "No waveform is kept for this event."),
+        (f"{ASSET}&event=other", 404, "not among"),
+        ("/asset?name=%3Cb%3E", 404, "There is no asset named '<b>'."),
+        ("/fleet", 404, "There is no fleet"),
+    ],
+)
+def test_pages_say_what_there_is_and_what_is_missing(site, path, status, says):
+    answer = site.ask(path)
+    assert answer.status == status
+    assert says in text(answer)
+
+
+def test_a_long_list_shows_the_worst_until_all_are_asked_for(site, monkeypatch):
+    monkeypatch.setattr(pages, "MAX_ROWS", 2)
+    short = site.ask("/fleet?name=pumps")
+    assert "pump2-de" not in short.text
+    address = html.unescape(re.search(r'href="([^"]*)">Show all 3', short.text)[1])
+    assert "pump2-de" in site.ask(f"/fleet{address}").text
+
+
+@pytest.mark.parametrize(
+    ("action", "command", "failed"),
+    [
+        ("ack", "ack", None),
+        ("replaced-damaged", "replaced", True),
+        ("replaced-sound", "replaced", False),
+        ("relearn", "relearn", None),
+    ],
+)
+def test_a_form_sent_twice_acts_once(site, action, command, failed):
+    for _ in range(2):
+        answer = submit(site, action=action, note="Two\r\nlines")
+    ((asset, sent),) = site.plant.commands
+    assert (asset, sent.command, sent.failed, sent.note) == (WORN, command, failed, "Two\nlines")
+    assert answer.status == 303
+    assert f'role="status">Recorded {command}.' in site.ask(answer.headers["Location"]).text
+
+
+def test_each_visit_gets_a_form_of_its_own(site):
+    assert nonce(site.ask(ASSET)) != nonce(site.ask(ASSET))
+
+
+@pytest.mark.parametrize(
+    ("fields", "status", "says"),
+    [
+        ({"token": "wrong"}, 403, "That is not the token."),
+        ({"action": "dismiss"}, 409, "There is no failure to dismiss."),
+        ({"action": "explode"}, 400, "Choose what was done."),
+        ({"note": "x" * 2001}, 400, "2000"),
+    ],
+)
+def test_a_refused_form_comes_back_with_its_note(site, fields, status, says):
+    fields = {"note": "</textarea> oily"} | fields
+    answer = submit(site, **fields)
+    assert answer.status == status
+    assert says in text(answer)
+    assert f">{html.escape(fields['note'])}</textarea>" in answer.text
+    assert site.token not in answer.text
+    assert (nonce(answer) != "n") == (status == 409)
+
+
+def test_the_longest_note_fits_in_a_request(site):
+    assert submit(site, note="🔧" * 2000).status == 303
+
+
+def test_times_that_are_no_dates_and_shares_that_are_not_certain():
+    assert {words.moment(time) for time in (None, -1.0, 600.0, 1e300)} == {"undated"}
+    assert words.moment(1_760_000_000).startswith("2025-10-")
+    shares = [words.percent(share).split() for share in (0.999, 0.001, 0.5)]
+    assert shares == [["over", "99", "%"], ["under", "1", "%"], ["50", "%"]]
