@@ -1,11 +1,13 @@
 """One bearing's stay in an asset."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
 # Lives also arrive from other nodes, and one absurd age would spoil a whole fleet's fit.
 Age = Annotated[float, Meta(ge=0, le=1e12)]
+# The three kinds of lives that a node shares with others.
+Share = Literal["ended", "running", "history"]
 
 
 class Life(Struct, frozen=True, gc=False, omit_defaults=True):

@@ -40,4 +40,5 @@ class Outcome(Struct):
     point: TrendPoint | None = None
     events: list[Event] = []
     ended: LifeRecord | None = None  # a life that ended, or the correction of one
-    waveform: Waveform | None = None  # behind the first of the events
+    waveform: Waveform | None = None  # behind the alarms among the events
+    trouble: str | None = None  # a setting that does not suit the sensor, for the log

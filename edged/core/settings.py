@@ -131,6 +131,7 @@ class MqttSettings(Section, frozen=True):
     keepalive: Annotated[float, Meta(ge=1, le=65535, extra={"kind": "duration"})] = 60.0
     session_expiry: Annotated[float, Meta(ge=1, lt=2**32, extra={"kind": "duration"})] = 7 * DAY_S
     share_lives: bool = True
+    in_flight: Annotated[int, Meta(ge=1, le=16384)] | None = None
 
 
 class HttpSettings(Section, frozen=True):

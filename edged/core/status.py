@@ -28,6 +28,7 @@ class AssetStatus(Struct, frozen=True, kw_only=True):
     """None is unknown. `time` is that of the latest snapshot."""
 
     asset: str
+    node: str = ""
     fleet: str
     machine: str | None = None
     state: State
@@ -46,6 +47,7 @@ class AssetStatus(Struct, frozen=True, kw_only=True):
     level: float | None = None  # RMS over its baseline
     velocity_mm_s: float | None = None
     velocity_zone: str | None = None
+    stale: bool = False  # nothing has been heard for too long
     alerts: tuple[AlertStatus, ...] = ()  # those still open
     thresholds: tuple[Threshold, ...] = ()
 

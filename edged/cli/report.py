@@ -1,0 +1,84 @@
+"""`edged report`: the status page's pictures as one HTML file."""
+
+import tempfile
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import click
+from rich.console import Console
+from rich.progress import track
+
+from edged.cli.options import PATH, config_option, daemon_config
+from edged.cli.playback import Playback
+from edged.config.load import load_config
+from edged.config.places import state_folder
+from edged.core.errors import InputError
+from edged.daemon.board import Board
+from edged.daemon.journal import Journal
+from edged.daemon.outbox import Outbox
+from edged.daemon.plant import StoredPlant
+from edged.daemon.restore import decode_memory, restore_to_read
+from edged.health.monitor import Monitor
+from edged.outputs.report import render_report
+from edged.sources.lifetimes import read_history
+from edged.sources.recordings import open_recording
+from edged.sources.rigs import RIGS
+from edged.store.database import Database
+from edged.store.reader import DATABASE, reading
+
+
+@click.command()
+@click.argument("path", type=PATH, required=False)
+@click.option("-o", "--output", type=PATH, default="report.html", show_default=True)
+@click.option("--asset", "assets", multiple=True, metavar="NAME", help="Only this; may repeat.")
+@config_option
+@click.option("--rig", type=click.Choice(list(RIGS), False), help="A recording's rig.")
+@click.option("--history", type=PATH, metavar="LIVES", help="Past lives, for a recording.")
+def report(
+    path: Path | None,
+    output: Path,
+    assets: tuple[str, ...],
+    config_path: Path | None,
+    rig: str | None,
+    history: Path | None,
+) -> None:
+    """Write a report of PATH: a state directory, a backup or a recording.
+
+    Without PATH, it is of the configured state directory.
+    """
+    if path is None or (path / DATABASE).exists() or path.suffix == ".db":
+        path = path or state_folder(daemon_config(config_path))
+        with reading(path) as reader:
+            monitor = restore_to_read(reader)
+        html = _render(monitor, path, assets, live=True)
+    else:
+        lives = read_history(history) if history else None
+        playback = Playback(path, open_recording(path, rig), load_config(config_path), lives)
+        with tempfile.TemporaryDirectory() as scratch:
+            _store(playback, Path(scratch))
+            html = _render(playback.monitor, Path(scratch), assets, live=False)
+    output.write_text(html, encoding="utf-8")
+    click.echo(f"Wrote {output}")
+
+
+def _store(playback: Playback, folder: Path) -> None:
+    with closing(Database(folder, decode_memory)) as database:
+        journal = Journal(database, playback.monitor, Outbox(()), ())
+        for outcomes in track(playback, "Replaying", console=Console(stderr=True), transient=True):
+            for outcome in outcomes:
+                journal.record(outcome, 0.0)
+            if journal.batch.is_large:
+                journal.commit(0.0)
+        journal.commit(0.0)
+        if journal.problem is not None:
+            raise InputError(journal.problem)
+
+
+def _render(monitor: Monitor, stored: Path, assets: tuple[str, ...], *, live: bool) -> str:
+    if unknown := [name for name in assets if name not in monitor.assets]:
+        known = ", ".join(sorted(monitor.assets)[:20]) or "none"
+        raise InputError(f"--asset: no asset {unknown[0]!r}; there are: {known}")
+    board = Board(monitor, live=live)
+    board.study()
+    return render_report(StoredPlant(monitor, board, partial(reading, stored)), assets or None)

@@ -1,0 +1,77 @@
+"""Reads passwords, tokens and certificates. No error quotes what such a file holds."""
+
+import os
+import ssl
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from edged.config.addresses import Broker, broker_address
+from edged.core.errors import InputError
+from edged.core.settings import MqttSettings
+from edged.sources.text import read_text
+
+
+@dataclass(frozen=True)
+class BrokerAccess:
+    broker: Broker
+    username: str | None
+    password: str | None = field(repr=False)
+    tls: ssl.SSLContext | None = field(compare=False)
+
+
+def broker_access(settings: MqttSettings) -> BrokerAccess:
+    broker = broker_address(settings.url)
+    username, password = settings.username or broker.username, _password(settings, broker)
+    if password is not None and username is None:
+        raise InputError("mqtt: a password needs a `username`")
+    return BrokerAccess(broker, username, password, _tls_context(settings, broker))
+
+
+def read_secret(path: Path) -> str:
+    """Return a file's one line, without the line end that an editor adds."""
+    secret = read_text(path).strip("\n")
+    if not secret or "\n" in secret:
+        raise InputError(f"{path}: expected one line that holds the secret")
+    return secret
+
+
+def _password(settings: MqttSettings, broker: Broker) -> str | None:
+    if settings.password_credential is None:
+        return (
+            read_secret(Path(settings.password_file)) if settings.password_file else broker.password
+        )
+    if settings.password_file is not None:
+        raise InputError("mqtt: give `password_file` or `password_credential`, not both")
+    if not (folder := os.environ.get("CREDENTIALS_DIRECTORY")):
+        raise InputError(
+            "mqtt.password_credential: systemd has passed no credentials;"
+            f" add LoadCredential={settings.password_credential}:FILE to the unit"
+        )
+    return read_secret(Path(folder, settings.password_credential))
+
+
+def _tls_context(settings: MqttSettings, broker: Broker) -> ssl.SSLContext | None:
+    """The broker's certificate and name are always verified."""
+    if not broker.tls:
+        if settings.ca_file or settings.cert_file or settings.key_file:
+            raise InputError("mqtt: certificates are given, but the url does not start with mqtts")
+        return None
+    if settings.key_file and not settings.cert_file:
+        raise InputError("mqtt: `key_file` needs a `cert_file`")
+    try:
+        context = ssl.create_default_context(cafile=settings.ca_file)
+    except OSError as error:
+        raise InputError(f"{settings.ca_file}: {_cause(error, 'a PEM certificate')}") from None
+    if settings.cert_file:
+        try:
+            # An empty passphrase makes an encrypted key an error, and not a prompt.
+            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
+        except OSError as error:
+            files = " and ".join(filter(None, (settings.cert_file, settings.key_file)))
+            cause = _cause(error, "a PEM certificate and its unencrypted key")
+            raise InputError(f"{files}: {cause}") from None
+    return context
+
+
+def _cause(error: OSError, expected: str) -> str:
+    return f"expected {expected}" if isinstance(error, ssl.SSLError) else str(error.strerror)

@@ -1,0 +1,178 @@
+"""Hands each message to the core, and what comes of it to the journal and the board."""
+
+import logging
+import time
+from collections import Counter
+
+import msgspec
+
+from edged.core.commands import Command, Reply
+from edged.core.errors import FrameError, Rejection
+from edged.core.events import EventType
+from edged.core.frames import Frame, Reading
+from edged.core.names import name_problem
+from edged.core.records import Outcome
+from edged.daemon.board import Board
+from edged.daemon.inbox import Delivery
+from edged.daemon.journal import Journal
+from edged.daemon.logs import RateLimitedLog
+from edged.daemon.sharing import receive_share
+from edged.health.clock import fingerprint
+from edged.health.crew import Refusal
+from edged.health.monitor import Monitor
+from edged.outputs import topics
+from edged.sources.decoder import Decoder
+
+log = logging.getLogger(__name__)
+
+_LONGEST_COMMAND_BYTES = 16_384
+_MOST_PEERS = 1000
+_COMMAND_EXAMPLE = '{"id": "a1", "command": "ack"}'
+_LOG_LEVELS = {"info": logging.INFO, "warning": logging.WARNING, "critical": logging.ERROR}
+
+
+class _Named(msgspec.Struct):
+    id: str | None = None
+
+
+class Dispatcher:
+    def __init__(self, monitor: Monitor, journal: Journal, board: Board) -> None:
+        self._monitor, self._journal, self._board = monitor, journal, board
+        self.decoder = Decoder(monitor.config)
+        self.rejected = Counter(dict.fromkeys(Rejection, 0))
+        self.events = Counter(dict.fromkeys(EventType, 0))
+        self.internal_errors_in_a_row = 0
+        self._peers: set[str] = set()
+        self._complaints = RateLimitedLog(log)
+
+    def reconfigure(self) -> None:
+        self.decoder = Decoder(self._monitor.config)
+
+    def handle(self, delivery: Delivery) -> None:
+        """Never raises: no message may stop the daemon or touch another asset."""
+        topic = delivery.topic
+        try:
+            if delivery.refused is not None:
+                raise FrameError(delivery.refused, "more is arriving than can be processed")
+            if delivery.mid and not self._is_first_time(delivery):
+                return
+            if topic.startswith(topics.NOT_FRAMES):
+                self._handle_other(delivery)
+            else:
+                self._handle_frame(delivery)
+        except FrameError as error:
+            self.rejected[error.reason] += 1
+            self._complaints.warning(
+                (topic, error.reason),
+                "Rejected a frame on %.200s (%s): %s.",
+                topic,
+                error.reason,
+                error,
+            )
+        except Exception:
+            self.rejected[Rejection.INTERNAL] += 1
+            self.internal_errors_in_a_row += 1
+            self._complaints.warning("bug", "A bug was met on %.200s.", topic, exc_info=True)
+
+    def command(self, asset: str, command: Command) -> Reply:
+        """Carry out a command once, however often it comes. Each time, it gets the same reply."""
+        journal = self._journal
+        if (reply := journal.earlier_reply(asset, command.id)) is None:
+            now = time.time()
+            try:
+                answer, outcome = self._monitor.command(asset, command, now)
+            except Refusal as refusal:
+                answer, outcome = str(refusal), None
+            done = outcome is not None
+            reply = Reply(command.id, asset, command.command, done, answer, now, command.note)
+            log.info("Command %s for %s: %s", command.command, asset, answer)
+            if asset in self._monitor.assets:
+                journal.batch.replies[asset, command.id] = reply
+            if outcome is not None:
+                self.record(outcome)
+        self._reply(reply)
+        return reply
+
+    def record(self, outcome: Outcome) -> None:
+        self._journal.record(outcome, time.monotonic())
+        self._board.update(outcome.asset)
+        for event in outcome.events:
+            if not event.reminder:
+                self.events[event.type] += 1
+                log.log(_LOG_LEVELS[event.severity], "%s", event.message)
+
+    def _is_first_time(self, delivery: Delivery) -> bool:
+        receipts, receipt = self._journal.receipts, delivery.receipt()
+        if not (delivery.redelivered and receipt in receipts):
+            receipts.add(receipt)
+            return True
+        if not delivery.topic.startswith(topics.NOT_FRAMES):
+            self.rejected[Rejection.DUPLICATE] += 1
+        return False
+
+    def _handle_frame(self, delivery: Delivery) -> None:
+        if delivery.retained:
+            if not delivery.payload:
+                return
+            raise FrameError(Rejection.RETAINED, "expected a live frame, not a retained one")
+        message = self.decoder.decode(delivery.topic, delivery.payload)
+        is_new = message.asset not in self._monitor.assets
+        if not is_new and self._is_in_the_trend(message):
+            raise FrameError(Rejection.DUPLICATE, "expected a new frame, not one already stored")
+        outcome = self._monitor.observe(message, time.time())
+        self.internal_errors_in_a_row = 0
+        if outcome is None:
+            if is_new:
+                self._board.update(message.asset)
+        elif outcome.trouble is None:
+            self.record(outcome)
+        else:
+            self._complaints.warning(outcome.asset, "%s: %s.", outcome.asset, outcome.trouble)
+            if self._board.note_trouble(outcome.asset, outcome.trouble) or outcome.point:
+                self.record(outcome)
+
+    def _is_in_the_trend(self, message: Frame | Reading) -> bool:
+        """The core remembers only its latest frames. A gateway may send a whole day again."""
+        latest = self._monitor.assets[message.asset].memory.clock.current
+        if latest is None or message.time is None or message.time >= latest.time:
+            return False
+        return self._journal.has_snapshot(message.asset, message.time, fingerprint(message))
+
+    def _handle_other(self, delivery: Delivery) -> None:
+        topic = delivery.topic
+        if topic.startswith(topics.COMMANDS):
+            # A retained command was carried out when it was sent, or is too old to be.
+            if delivery.payload and not delivery.retained:
+                self._handle_command(topic.removeprefix(topics.COMMANDS), delivery.payload)
+        elif topic.startswith(topics.NODES):
+            node = topic.removeprefix(topics.NODES)
+            if not delivery.payload:
+                self._peers.discard(node)
+            elif node != self._monitor.node and len(self._peers) < _MOST_PEERS:
+                self._peers.add(node)
+        elif topic.startswith(topics.LIVES) and self._monitor.config.mqtt.share_lives:
+            try:
+                receive_share(self._monitor, topic, delivery.payload)
+            except ValueError as error:
+                self._complaints.warning(topic, "Ignored the lives on %.200s: %s.", topic, error)
+
+    def _handle_command(self, asset: str, payload: bytes) -> None:
+        # Every node hears every command, and one that has peers leaves the answer to them.
+        if name_problem(asset) or (self._peers and asset not in self._monitor.assets):
+            return
+        payload = payload.removeprefix(b"\xef\xbb\xbf")[:_LONGEST_COMMAND_BYTES]
+        command_id = None
+        try:
+            command_id = msgspec.json.decode(payload, type=_Named).id
+            command = msgspec.json.decode(payload, type=Command)
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+            answer = f"Expected a command like {_COMMAND_EXAMPLE}: {error!s:.200}."
+            self._complaints.warning(asset, "Refused a command for %s. %s", asset, answer)
+            self._reply(Reply(command_id, asset, None, False, answer, time.time()))
+        else:
+            self.command(asset, command)
+
+    def _reply(self, reply: Reply) -> None:
+        if not name_problem(reply.asset):
+            self._journal.send(topics.REPLIES + reply.asset, msgspec.json.encode(reply))
+            self._journal.schedule(time.monotonic(), urgent=True)

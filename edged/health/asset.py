@@ -1,0 +1,152 @@
+"""One bearing position: frames in, snapshots out."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from edged.core.frames import Floats, Frame, Reading
+from edged.core.records import Outcome, Waveform
+from edged.core.settings import AssetSettings
+from edged.core.states import State
+from edged.health.assessment import Assessment
+from edged.health.fleet import Fleet
+from edged.health.memory import Memory
+from edged.health.rules import Crossing
+from edged.health.stream import FeatureStream, SampleStream
+
+# A frame may come this share of the trend interval early, and still end it.
+_EARLY = 0.1
+_SPEED_CHANGE = 0.02
+_LONGEST_SKIP = 10**6  # a larger jump in sequence numbers is a new count, and no loss
+
+
+class Asset:
+    """The work of every frame, which is kept light. Its Assessment does the work of a snapshot."""
+
+    def __init__(self, name: str, settings: AssetSettings, memory: Memory, fleet: Fleet) -> None:
+        self.name, self.memory = name, memory
+        self.assessment = Assessment(name, settings, memory, fleet)
+        self.frames = self.samples = self.missed = 0
+        self.waveform: Waveform | None = None  # of the latest snapshot
+        self._stream: FeatureStream | None = None
+        self._aimed_rpm: float | None = None
+
+    def configure(self, settings: AssetSettings, fleet: Fleet) -> None:
+        before = self.assessment
+        if (settings, fleet) == (before.settings, before.fleet):
+            return
+        self.assessment = Assessment(self.name, settings, self.memory, fleet)
+        if (settings.window, settings.hop) != (before.settings.window, before.settings.hop):
+            self._stream = None
+        elif self._stream is not None:
+            self.assessment.aim(self._stream.channels, self._aimed_rpm)
+
+    def forget_signal(self) -> None:
+        """Let nothing of the old bearing into the new one's first snapshot."""
+        self._stream = self.waveform = None
+
+    def latest_features(self) -> tuple[tuple[str, ...], Floats] | None:
+        """Return the channels and the features of the latest window."""
+        stream, last = self._stream, self.memory.last
+        if stream is not None and not np.isnan(stream.summary.latest).all():
+            return stream.channels, stream.summary.latest.copy()
+        return None if last is None else (last.channels, np.array(last.features))
+
+    def observe(
+        self, message: Frame | Reading, now: float, *, force_snapshot: bool = False
+    ) -> Outcome | None:
+        """Return None if nothing came of it that must be kept. FrameError changes nothing."""
+        memory, assessment = self.memory, self.assessment
+        time = now if message.time is None else message.time
+        stream = self._stream
+        if stream is None or not stream.takes(message):
+            stream = self._new_stream(message)
+        if isinstance(stream, SampleStream) and isinstance(message, Frame):
+            stream.check(message)
+            elapsed_s = self._accept(stream, message, time)
+            self.samples += message.samples.shape[1]
+            windows = stream.windows(message, time)
+            if stream.starved:
+                return Outcome(self.name, trouble=_too_short(stream))
+        else:
+            assert isinstance(message, Reading)
+            elapsed_s = self._accept(stream, message, time)
+            windows = (message.features,)
+        memory.heard_at = now
+
+        streaks, was_running = memory.bearing.streaks, memory.running
+        before = assessment.rules.window_streaks(streaks) if streaks else []
+        any_window, crossing = self._screen(stream, windows, message.rpm)
+        self._age(elapsed_s if was_running and memory.running else None)
+        if any_window and (force_snapshot or crossing or self._snapshot_is_due(time)):
+            if isinstance(stream, SampleStream):
+                samples, rpm = stream.waveform(), message.rpm or assessment.settings.rpm
+                self.waveform = Waveform(
+                    self.name, time, stream.channels, samples, stream.rate_hz, rpm
+                )
+            return assessment.snapshot(stream, message, self.waveform, crossing, now)
+        # A streak must outlast a restart, or its failure would come later than it should.
+        if (before or streaks) and before != assessment.rules.window_streaks(streaks):
+            return Outcome(self.name)
+        return None
+
+    def _new_stream(self, message: Frame | Reading) -> FeatureStream:
+        if isinstance(message, Frame):
+            return SampleStream(message, self.assessment.settings)
+        return FeatureStream(message)
+
+    def _accept(self, stream: FeatureStream, message: Frame | Reading, time: float) -> float | None:
+        clock, rpm = self.memory.clock, message.rpm
+        last_seq = clock.seq
+        elapsed_s = clock.advance(message, time, self.assessment.settings.max_gap)
+        self.frames += 1
+        if message.seq and last_seq and 1 < message.seq - last_seq < _LONGEST_SKIP:
+            self.missed += message.seq - last_seq - 1
+        if stream is not self._stream:
+            self.waveform = None
+        elif not rpm or abs(rpm - (self._aimed_rpm or 0)) <= _SPEED_CHANGE * rpm:
+            return elapsed_s
+        self._stream, self._aimed_rpm = stream, rpm
+        self.assessment.aim(stream.channels, rpm)
+        return elapsed_s
+
+    def _screen(
+        self, stream: FeatureStream, windows: Iterable[Floats], rpm: float | None
+    ) -> tuple[bool, Crossing | None]:
+        """Sum up each window and try the rules on it. Say if there was one, and what held."""
+        memory, rules = self.memory, self.assessment.rules
+        bearing = memory.bearing
+        stopped_below_g = math.inf if rpm == 0 else self.assessment.stopped_below_g
+        watching = rules.per_window and bearing.condition is not State.FAILED
+        any_window, crossing = False, None
+        for window in windows:
+            any_window = True
+            memory.running = stream.summary.add(window, stopped_below_g)
+            if not watching or crossing:
+                continue
+            if memory.running:
+                crossing = rules.check(rules.per_window, window, bearing.wear, bearing.streaks)
+            else:
+                rules.interrupt(bearing.streaks)
+        return any_window, crossing
+
+    def _age(self, running_s: float | None) -> None:
+        if running_s is None:
+            self.memory.interrupted = True
+        elif self.memory.bearing.snapshots:
+            self.memory.bearing.watched_s += running_s
+
+    def _snapshot_is_due(self, time: float) -> bool:
+        memory, interval_s = self.memory, self.assessment.settings.trend_interval
+        if memory.last is None or memory.signal is State.SILENT:
+            return True
+        early_s = min(memory.clock.pace_s / 2, _EARLY * interval_s)
+        return abs(time - memory.last.time) >= interval_s - early_s
+
+
+def _too_short(stream: SampleStream) -> str:
+    return (
+        f"its frames have gaps between them, and are shorter than a window of {stream.window}"
+        " samples; set `window` to their length"
+    )

@@ -1,0 +1,65 @@
+"""Says how one asset stands."""
+
+import math
+
+from msgspec.structs import replace
+
+from edged.core.diagnosis import velocity_zone
+from edged.core.events import EventType
+from edged.core.features import COLUMN
+from edged.core.states import URGENCY, State
+from edged.core.status import AlertStatus, AssetStatus
+from edged.health.assessment import Assessment, remaining_fields
+from edged.health.ledger import shown_state
+from edged.health.wording import advice
+from edged.prognosis.remaining import NoEstimate
+
+
+def describe_asset(assessment: Assessment, *, stale: bool) -> AssetStatus:
+    """A stale asset keeps its age and its alerts, and shows no reading."""
+    memory, settings = assessment.memory, assessment.settings
+    bearing, last, remaining = memory.bearing, memory.last, assessment.remaining
+    stale |= memory.signal is State.SILENT
+    state = shown_state(memory)
+    if stale:
+        state = min(state, State.SILENT, key=URGENCY.__getitem__)
+    status = AssetStatus(
+        asset=assessment.asset,
+        node=assessment.fleet.node,
+        fleet=settings.fleet,
+        machine=settings.machine,
+        state=state,
+        advice=advice(state, EventType.REPLACEMENT_DUE in memory.alerts),
+        life=bearing.number,
+        snapshot=bearing.snapshots,
+        time=last.time if last else None,
+        age_s=last.age_s if last else bearing.unwatched_s or None,
+        fault=bearing.vote.fault if bearing.vote else None,
+        alerts=tuple(
+            AlertStatus(alert.event.id, kind, alert.acknowledged)
+            for kind, alert in memory.alerts.items()
+        ),
+        stale=stale,
+    )
+    if last is None or stale:
+        reason = "its sensor is silent" if stale else "there is no reading yet"
+        return replace(status, no_rul_reason=reason)
+
+    velocities = (row[COLUMN["velocity_rms"]] for row in last.features)
+    velocity_mm_s = max(filter(math.isfinite, velocities), default=None)
+    trusted = memory.signal is State.RUNNING
+    curve = assessment.fleet.fit().outlook.curve
+    return replace(
+        status,
+        **remaining_fields(remaining),
+        rul_basis=None if isinstance(remaining, NoEstimate) else remaining.basis,
+        no_rul_reason=remaining.reason if isinstance(remaining, NoEstimate) else None,
+        # Running ages are counted now and then, so this one may be just beyond the curve.
+        survival_probability=curve.survival_at(min(last.age_s, curve.end)) if curve else None,
+        level=bearing.wear.level if trusted else None,
+        velocity_mm_s=velocity_mm_s,
+        velocity_zone=velocity_zone(velocity_mm_s, settings.velocity_zones)
+        if trusted and velocity_mm_s is not None
+        else None,
+        thresholds=assessment.rules.thresholds(),
+    )

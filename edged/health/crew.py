@@ -1,0 +1,106 @@
+"""Carries out the crew's commands on one asset."""
+
+from edged.core.commands import Command
+from edged.core.durations import format_duration
+from edged.core.events import EventType
+from edged.core.records import Outcome
+from edged.core.states import State
+from edged.health.asset import Asset
+from edged.health.ledger import Ledger
+from edged.health.memory import Bearing
+from edged.health.transitions import Cue
+from edged.health.wear import Wear
+from edged.prognosis.remaining import Prognosis
+
+
+class Refusal(Exception):
+    """The command makes no sense for the asset as it stands, and has changed nothing."""
+
+
+def carry_out(command: Command, asset: Asset, now: float) -> tuple[str, Outcome]:
+    """Return the answer to the crew, and what must be kept."""
+    assessment = asset.assessment
+    ledger = Ledger(asset.name, asset.memory, assessment.fleet, now, now)
+    answer = _COMMANDS[command.command](command, asset, ledger)
+    outcome = ledger.finish()
+    bearing, last = asset.memory.bearing, asset.memory.last
+    if last is not None:
+        if bearing.condition is not State.FAILED:
+            assessment.fleet.note_running(bearing.id, bearing.life(failed=False))
+        last.age_s = bearing.age_s
+        assessment.aim(last.channels, last.rpm)
+    assessment.estimate()
+    return answer, outcome
+
+
+def set_age(bearing: Bearing, unwatched_s: float) -> None:
+    bearing.unwatched_s = unwatched_s
+    bearing.prognosis = Prognosis()  # it has reckoned in the old age
+
+
+def _replaced(command: Command, asset: Asset, ledger: Ledger) -> str:
+    memory, old = asset.memory, asset.memory.bearing
+    if not old.snapshots:
+        old.unwatched_s = command.age_s or 0.0
+        return "Nothing had been seen of the old bearing, so no life is recorded."
+    already_failed = old.condition is State.FAILED
+    failed = already_failed or bool(command.failed)
+    if not already_failed:
+        ledger.end_life(failed=failed)
+    ledger.announce(EventType.REPLACED, {"failed": failed, "note": command.note})
+    ledger.finish()
+    ledger.close_bearing_alerts()
+    memory.bearing = Bearing(old.number + 1, unwatched_s=command.age_s or 0.0)
+    memory.last = None
+    asset.forget_signal()
+    if already_failed:
+        return "The failure already recorded stands. A new life has begun."
+    return f"The life is recorded as {'failed' if failed else 'censored'}. A new life has begun."
+
+
+def _dismiss(command: Command, asset: Asset, ledger: Ledger) -> str:
+    bearing = asset.memory.bearing
+    if bearing.condition is not State.FAILED:
+        raise Refusal("There is no failure to dismiss.")
+    for streak in bearing.streaks.values():
+        streak.dismissed = True
+    bearing.replacement_announced = False
+    ledger.end_life(failed=None)
+    ledger.cue_bearing(Cue.DISMISSED)
+    ledger.cue_wear()
+    return "The failure is out of the statistics, and the life goes on."
+
+
+def _ack(command: Command, asset: Asset, ledger: Ledger) -> str:
+    alerts = asset.memory.alerts
+    for alert in alerts.values():
+        alert.acknowledged = True
+    return f"No more reminders of {', '.join(alerts)}." if alerts else "No alert is open."
+
+
+def _relearn(command: Command, asset: Asset, ledger: Ledger) -> str:
+    bearing = asset.memory.bearing
+    bearing.wear, bearing.prognosis, bearing.vote = Wear(), Prognosis(), None
+    ledger.cue_wear()
+    if bearing.condition is State.FAILED:
+        return "The baseline is being learned afresh. The failure stands until it is dismissed."
+    return "The baseline is being learned afresh."
+
+
+def _age(command: Command, asset: Asset, ledger: Ledger) -> str:
+    bearing = asset.memory.bearing
+    if command.age_s is None:
+        raise Refusal('Expected "age_s", the operating time so far in seconds.')
+    if bearing.condition is State.FAILED:
+        raise Refusal("Its life has ended. Dismiss the failure first, or record a replacement.")
+    set_age(bearing, command.age_s - bearing.watched_s)
+    return f"Its age is now {format_duration(command.age_s)}."
+
+
+_COMMANDS = {
+    "replaced": _replaced,
+    "dismiss": _dismiss,
+    "ack": _ack,
+    "relearn": _relearn,
+    "age": _age,
+}

@@ -1,0 +1,78 @@
+"""All that an asset must remember across a restart. These types are the stored format."""
+
+import hashlib
+
+from msgspec import Struct, field
+
+from edged.core.events import Event, EventType
+from edged.core.lives import Life
+from edged.core.states import State
+from edged.health.clock import Clock
+from edged.health.rules import Streak
+from edged.health.sensor import SensorCheck
+from edged.health.vote import FaultVote
+from edged.health.wear import Wear
+from edged.prognosis.remaining import Prognosis
+
+
+def stable_id(*parts: object) -> str:
+    """The same id whenever the same data are processed again."""
+    return hashlib.blake2b(repr(parts).encode(), digest_size=10).hexdigest()
+
+
+class Bearing(Struct, omit_defaults=True):
+    """The present life. `wear` counts in watched time, so that correcting the age leaves it be."""
+
+    number: int = 1
+    id: str = ""  # given at the first snapshot
+    revision: int = 0  # of its latest LifeRecord
+    snapshots: int = 0
+    watched_s: float = 0.0
+    unwatched_s: float = 0.0  # its age at the first snapshot
+    condition: State = State.LEARNING
+    replacement_announced: bool = False
+    wear: Wear = field(default_factory=Wear)
+    prognosis: Prognosis = field(default_factory=Prognosis)
+    vote: FaultVote | None = None
+    streaks: dict[str, Streak] = {}
+
+    @property
+    def age_s(self) -> float:
+        return self.unwatched_s + self.watched_s
+
+    @property
+    def onset_s(self) -> float | None:
+        onset_s = self.wear.onset_s
+        return None if onset_s is None else max(0.0, self.unwatched_s + onset_s)
+
+    def life(self, *, failed: bool) -> Life:
+        return Life(self.age_s, failed, max(0.0, self.unwatched_s), self.onset_s)
+
+
+class OpenAlert(Struct):
+    event: Event
+    sent_at: float
+    reminders: int = 0
+    acknowledged: bool = False
+
+
+class LastSnapshot(Struct, array_like=True):
+    time: float
+    age_s: float
+    channels: tuple[str, ...]
+    features: list[list[float]]
+    rpm: float | None
+
+
+class Memory(Struct, omit_defaults=True):
+    heard_at: float  # by this box's clock; when it was adopted, until it is first heard
+    configured_age_s: float = 0.0
+    running: bool = False  # in the latest window
+    interrupted: bool = False  # by a stop or a gap, since the last snapshot of a running machine
+    signal: State = State.WAITING
+    last: LastSnapshot | None = None
+    clock: Clock = field(default_factory=Clock)
+    sensor: SensorCheck = field(default_factory=SensorCheck)
+    bearing: Bearing = field(default_factory=Bearing)
+    alerts: dict[EventType, OpenAlert] = {}
+    announced: int = 0  # events since the last snapshot, which tells their ids apart

@@ -1,0 +1,176 @@
+"""The Prometheus series. An unknown value is an absent series, never a zero."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator
+
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client.registry import Collector
+
+from edged import __version__
+from edged.core.features import FEATURES
+from edged.core.geometry import Fault
+from edged.core.status import FleetStatus
+from edged.outputs.vitals import AssetVitals, Vitals
+
+log = logging.getLogger(__name__)
+
+_SURVIVAL_AGES = 20
+_HELP = {
+    **{name: f"The {name.replace('_', ' ')} of the latest window." for name in FEATURES},
+    "velocity_rms": "Velocity RMS over 10 to 1000 Hz at the latest snapshot, in mm/s.",
+    "frames_total": "Frames accepted.",
+    "samples_total": "Samples accepted, per channel.",
+    "frames_missed_total": "Frames that the sensor's sequence numbers skipped.",
+    "last_frame_timestamp_seconds": "When the latest frame arrived.",
+    "snapshots": "Snapshots in the present life.",
+    "state": "1 for the state that the asset is in.",
+    "fault": "1 for the part that is suspected.",
+    "level_ratio": "Vibration over its baseline.",
+    "alert_open": "1 for each alert that is open.",
+    "age_seconds": "Operating time of the present bearing.",
+    "rul_seconds": "Quantiles of the remaining life.",
+    "survival_probability": "The fleet's Kaplan-Meier survival at this bearing's age.",
+    "lives": "Ended lives, history included.",
+    "running_bearings": "Bearings in service, on all nodes.",
+    "median_life_seconds": "The Kaplan-Meier median life.",
+    "fleet_survival": "Kaplan-Meier survival from an age on, with its 95 % interval.",
+    "fleet_mostly_prior": "1 while the fit rests mostly on the prior.",
+    "replacement_age_seconds": "The best age at which to replace a bearing.",
+    "replacement_age_bound_seconds": "The 95 % interval of the best replacement age.",
+    "next_failure_seconds": "Forecast time from the fleet's last failure to its next.",
+    "frames_rejected_total": "Frames not used.",
+    "events_total": "Events raised.",
+    "broker_connected": "1 while the broker is connected.",
+    "outbox_messages": "Alerts and replies that the broker has yet to accept.",
+    "inbox_bytes": "Room taken by messages that wait to be handled.",
+    "storage_ok": "1 if the last commit succeeded.",
+    "storage_errors_total": "Commits that failed.",
+    "storage_bytes": "Size of the database, with any that were set aside.",
+    "damaged_files_total": "Damaged files set aside since the start.",
+    "kernel_cache_ok": "1 if compiled kernels can be cached.",
+    "config_reload_ok": "0 if the last reload was refused.",
+    "build_info": "1, with the version and the node.",
+    "collector_ok": "1 if this group of series could be collected.",
+}
+
+
+class _Series:
+    def __init__(self) -> None:
+        self.families: dict[str, Metric] = {}
+
+    def add(self, name: str, value: float | None, **labels: str) -> None:
+        if value is None or not math.isfinite(value):
+            return
+        if name not in self.families:
+            kind = "counter" if name.endswith("_total") else "gauge"
+            self.families[name] = Metric(f"edged_{name.removesuffix('_total')}", _HELP[name], kind)
+        self.families[name].add_sample(f"edged_{name}", labels, value)
+
+
+class Metrics(Collector):
+    def __init__(self, vitals: Vitals) -> None:
+        self._vitals = vitals
+        self._registry = CollectorRegistry(auto_describe=False)
+        self._registry.register(self)
+        ProcessCollector(registry=self._registry)
+
+    def render(self) -> bytes:
+        return generate_latest(self._registry)
+
+    def collect(self) -> Iterator[Metric]:
+        """Each group fails alone, and says so."""
+        series = _Series()
+        groups: dict[str, Callable[[_Series], None]] = {
+            "daemon": self._daemon,
+            "assets": self._assets,
+            "fleets": self._fleets,
+        }
+        for name, collect in groups.items():
+            try:
+                collect(series)
+            except Exception:
+                log.exception("The %s metrics could not be collected.", name)
+                series.add("collector_ok", 0, collector=name)
+            else:
+                series.add("collector_ok", 1, collector=name)
+        yield from series.families.values()
+
+    def _daemon(self, series: _Series) -> None:
+        daemon = self._vitals.daemon_vitals()
+        series.add("build_info", 1, version=__version__, node=daemon.node)
+        for reason, count in daemon.rejected.items():
+            series.add("frames_rejected_total", count, reason=reason)
+        for kind, count in daemon.events.items():
+            series.add("events_total", count, type=kind)
+        series.add("broker_connected", daemon.broker_connected)
+        series.add("outbox_messages", daemon.outbox_messages)
+        series.add("inbox_bytes", daemon.inbox_bytes)
+        series.add("storage_ok", daemon.storage_ok)
+        series.add("storage_errors_total", daemon.storage_errors)
+        series.add("storage_bytes", daemon.storage_bytes)
+        series.add("damaged_files_total", daemon.damaged_databases, kind="database")
+        series.add("damaged_files_total", daemon.damaged_kernel_caches, kind="kernel_cache")
+        series.add("kernel_cache_ok", daemon.kernel_cache_ok)
+        series.add("config_reload_ok", daemon.config_reload_ok)
+
+    def _assets(self, series: _Series) -> None:
+        for asset in self._vitals.asset_vitals():
+            _add_readings(series, asset)
+            _add_conclusions(series, asset)
+
+    def _fleets(self, series: _Series) -> None:
+        for fleet in self._vitals.fleet_vitals():
+            _add_fleet(series, fleet)
+
+
+def _add_readings(series: _Series, vitals: AssetVitals) -> None:
+    asset = vitals.status.asset
+    series.add("frames_total", vitals.frames, asset=asset)
+    series.add("samples_total", vitals.samples, asset=asset)
+    series.add("frames_missed_total", vitals.missed, asset=asset)
+    series.add("last_frame_timestamp_seconds", vitals.heard_at, asset=asset)
+    if vitals.features is not None:
+        channels, features = vitals.features
+        for channel, values in zip(channels, features.tolist(), strict=True):
+            for name, value in zip(FEATURES, values, strict=True):
+                series.add(name, value, asset=asset, channel=channel)
+
+
+def _add_conclusions(series: _Series, vitals: AssetVitals) -> None:
+    status, asset = vitals.status, vitals.status.asset
+    series.add("state", 1, asset=asset, fleet=status.fleet, state=status.state)
+    series.add("snapshots", status.snapshot, asset=asset)
+    series.add("age_seconds", status.age_s, asset=asset)
+    series.add("level_ratio", status.level, asset=asset)
+    series.add("survival_probability", status.survival_probability, asset=asset)
+    series.add("rul_seconds", status.rul_p05_s, asset=asset, bound="p05")
+    series.add("rul_seconds", status.rul_s, asset=asset, bound="p50")
+    series.add("rul_seconds", status.rul_p95_s, asset=asset, bound="p95")
+    if status.fault is not None and status.fault is not Fault.NONE:
+        series.add("fault", 1, asset=asset, part=status.fault)
+    for alert in status.alerts:
+        acknowledged = str(alert.acknowledged).lower()
+        series.add("alert_open", 1, asset=asset, type=alert.type, acknowledged=acknowledged)
+
+
+def _add_fleet(series: _Series, status: FleetStatus) -> None:
+    fleet, steps = status.fleet, status.kaplan_meier
+    series.add("lives", status.failed, fleet=fleet, outcome="failed")
+    series.add("lives", status.censored, fleet=fleet, outcome="censored")
+    series.add("running_bearings", status.running, fleet=fleet)
+    series.add("median_life_seconds", status.median_life_s, fleet=fleet)
+    series.add("next_failure_seconds", status.next_failure_s, fleet=fleet)
+    series.add("replacement_age_seconds", status.replacement_age_s, fleet=fleet)
+    for bound, age_s in (
+        ("low", status.replacement_age_low_s),
+        ("high", status.replacement_age_high_s),
+    ):
+        series.add("replacement_age_bound_seconds", age_s, fleet=fleet, bound=bound)
+    if status.distribution is not None:
+        series.add("fleet_mostly_prior", status.mostly_prior, fleet=fleet)
+    shown = steps[::-1][:: math.ceil(len(steps) / _SURVIVAL_AGES) or 1]
+    # Ages that print alike would be one series twice; the last of them holds from then on.
+    for age, step in {f"{step.age_s:.0f}": step for step in reversed(shown)}.items():
+        for bound, value in (("estimate", step.survival), ("low", step.low), ("high", step.high)):
+            series.add("fleet_survival", value, fleet=fleet, age_seconds=age, bound=bound)

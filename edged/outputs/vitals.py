@@ -1,0 +1,45 @@
+"""What the daemon tells the metrics."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Protocol
+
+from edged.core.errors import Rejection
+from edged.core.events import EventType
+from edged.core.frames import Floats
+from edged.core.status import AssetStatus, FleetStatus
+
+
+@dataclass(frozen=True, slots=True)
+class AssetVitals:
+    status: AssetStatus
+    features: tuple[tuple[str, ...], Floats] | None  # the channels, and their latest window
+    frames: int
+    samples: int
+    missed: int
+    heard_at: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DaemonVitals:
+    node: str
+    rejected: dict[Rejection, int]
+    events: dict[EventType, int]
+    broker_connected: bool
+    outbox_messages: int
+    inbox_bytes: int
+    storage_ok: bool
+    storage_errors: int
+    storage_bytes: int | None
+    damaged_databases: int
+    damaged_kernel_caches: int
+    kernel_cache_ok: bool
+    config_reload_ok: bool
+
+
+class Vitals(Protocol):
+    """Safe to call from any thread."""
+
+    def asset_vitals(self) -> Iterable[AssetVitals]: ...
+    def fleet_vitals(self) -> Iterable[FleetStatus]: ...
+    def daemon_vitals(self) -> DaemonVitals: ...

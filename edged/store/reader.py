@@ -1,0 +1,125 @@
+"""Reads a state directory's database, whether or not a daemon is writing to it."""
+
+import sqlite3
+from array import array
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import msgspec
+
+from edged.core.commands import Reply
+from edged.core.errors import InputError
+from edged.core.events import Event
+from edged.core.lives import LifeRecord, Share
+from edged.core.records import TrendPoint, Waveform
+from edged.store import rows
+from edged.store.batch import Outgoing
+from edged.store.schema import FORMAT, format_of
+
+DATABASE = "edged.db"
+
+
+class Reader:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._sql = connection.execute
+        self._connection = connection
+
+    def meta(self) -> dict[str, str]:
+        return dict(self._sql("SELECT key, value FROM meta"))
+
+    def memories(self) -> dict[str, bytes]:
+        return dict(self._sql("SELECT name, memory FROM assets"))
+
+    def lives(self) -> list[LifeRecord]:
+        found = self._sql("SELECT record FROM lives ORDER BY rowid")
+        return [msgspec.json.decode(record, type=LifeRecord) for (record,) in found]
+
+    def shares(self) -> list[tuple[str, str, Share, str]]:
+        return self._sql("SELECT fleet, node, kind, lives FROM shares").fetchall()
+
+    def outbox(self) -> list[Outgoing]:
+        return [Outgoing(*row) for row in self._sql("SELECT * FROM outbox ORDER BY number")]
+
+    def receipts(self) -> list[int]:
+        found = self._sql("SELECT checksums FROM receipts ORDER BY total")
+        return array("I", b"".join(checksums for (checksums,) in found)).tolist()
+
+    def all_events(self) -> Iterator[Event]:
+        for (event,) in self._sql("SELECT event FROM events ORDER BY rowid"):
+            yield msgspec.json.decode(event, type=Event)
+
+    def latest_events(self, asset: str, most: int) -> list[Event]:
+        query = "SELECT event FROM events WHERE asset = ? ORDER BY rowid DESC LIMIT ?"
+        found = self._sql(query, (asset, most)).fetchall()
+        return [msgspec.json.decode(event, type=Event) for (event,) in reversed(found)]
+
+    def replies(self, asset: str | None = None) -> list[Reply]:
+        query = "SELECT reply FROM commands WHERE :asset IS NULL OR asset = :asset ORDER BY rowid"
+        found = self._sql(query, {"asset": asset})
+        return [msgspec.json.decode(reply, type=Reply) for (reply,) in found]
+
+    def reply(self, asset: str, command_id: str) -> Reply | None:
+        query = "SELECT reply FROM commands WHERE asset = ? AND id = ?"
+        found = self._sql(query, (asset, command_id)).fetchone()
+        return None if found is None else msgspec.json.decode(found[0], type=Reply)
+
+    def all_trend(self) -> Iterator[TrendPoint]:
+        return map(
+            rows.trend_point, self._sql("SELECT * FROM trend ORDER BY asset, life, snapshot")
+        )
+
+    def trend(self, asset: str, life: int, snapshots: int, most: int) -> list[TrendPoint]:
+        """Return about `most` points, evenly over the life, with its ends and its events."""
+        found = self._sql(
+            """SELECT * FROM trend WHERE rowid IN (
+                SELECT max(rowid) FROM trend
+                WHERE asset = :asset AND life = :life AND snapshot <= :snapshots
+                GROUP BY CASE WHEN never_thinned THEN -snapshot ELSE snapshot / :stride END
+            ) ORDER BY snapshot""",
+            {"asset": asset, "life": life, "snapshots": snapshots, "stride": snapshots // most + 1},
+        )
+        return [rows.trend_point(row) for row in found]
+
+    def has_snapshot(self, asset: str, time: float, fingerprint: int) -> bool:
+        query = "SELECT 1 FROM trend WHERE asset = ? AND time = ? AND fingerprint = ?"
+        return self._sql(query, (asset, time, fingerprint)).fetchone() is not None
+
+    def waveform(self, asset: str, event_id: str = rows.LATEST) -> Waveform | None:
+        query = "SELECT waveform FROM waveforms WHERE asset = ? AND event_id = ?"
+        found = self._sql(query, (asset, event_id)).fetchone()
+        return None if found is None else rows.waveform_from(asset, found[0])
+
+    def back_up(self, path: Path) -> None:
+        with closing(sqlite3.connect(path)) as copy:
+            self._connection.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")  # one file, complete in itself
+
+
+def connect_to_read(path: Path) -> sqlite3.Connection:
+    """Leave the folder exactly as it is, which also lets it be on a read-only disk."""
+    mode = "mode=ro" if Path(f"{path}-wal").exists() else "immutable=1"
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True, isolation_level=None)
+
+
+def refuse_newer(path: Path, connection: sqlite3.Connection) -> None:
+    if (found := format_of(connection)) > FORMAT:
+        raise InputError(
+            f"{path}: written in format {found} by a newer edged; this one reads up to format"
+            f" {FORMAT}. Upgrade edged, or use another state directory"
+        )
+
+
+@contextmanager
+def reading(place: Path) -> Iterator[Reader]:
+    """Open a state directory or a backup. All that is read is of one moment."""
+    path = place / DATABASE if place.is_dir() else place
+    if not path.is_file():
+        raise InputError(f"{place}: no edged database here")
+    try:
+        with closing(connect_to_read(path)) as connection:
+            connection.execute("BEGIN")
+            refuse_newer(path, connection)
+            yield Reader(connection)
+    except (sqlite3.Error, msgspec.DecodeError) as error:
+        raise InputError(f"{path}: cannot be read: {error}") from None
