@@ -33,7 +33,7 @@ ONLY_LATE = NoEstimate(
     "no life was watched from new, and failures come so soon after entry that the likelihood "
     "has no maximum"
 )
-NO_MAXIMUM = NoEstimate("the likelihood has no maximum at finite parameters")
+NO_MAXIMUM = NoEstimate("the likelihood has no maximum within the range of the arithmetic")
 
 _CLEARLY_BETTER_AIC = 2.0
 _MOST_BELOW_ZERO = 0.01
@@ -188,4 +188,6 @@ def choose(fits: Mapping[DistributionName, Fit | NoEstimate]) -> Choice:
         reason = "it has the lowest AIC but for the normal, which puts lives below age zero"
     else:
         reason = "it has the lowest AIC"
+    if best.distribution.name == "exponential":
+        reason += ": these lives give no clear sign that the hazard changes with age"
     return Choice(best, reason)

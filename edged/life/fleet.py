@@ -45,6 +45,10 @@ def replacement_age_interval(
     if chosen is None:
         return None
     plausible = [chosen.distribution, *chosen.plausible()]
+    if chosen.distribution.name == "exponential" and policy.distribution is None:
+        # It may have won only because the lives are too few to show wear.
+        weibull = fit("weibull", gather(lives))
+        plausible += weibull.plausible() if isinstance(weibull, Fit) else []
     ages = [plan_replacement(distribution, policy).age for distribution in plausible]
     finite = [age for age in ages if age is not None]
     if not finite:

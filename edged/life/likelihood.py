@@ -18,7 +18,7 @@ from edged.life.sample import Floats
 
 Derivatives = tuple[Floats, Floats, Floats]  # a function of z, with its first and second
 
-_MAX_STEPS = 500
+_MAX_STEPS = 300
 _GAIN_TOLERANCE = 1e-12  # of log-likelihood, per failure
 
 
@@ -145,17 +145,19 @@ class Likelihood:
             curvatures, axes = np.linalg.eigh(point.information)
             step = axes @ (point.gradient @ axes / np.maximum(np.abs(curvatures), 1e-100))
             gain = float(step @ point.gradient)
-            higher = self._step_up(point, step)
-            if higher is None or gain < _GAIN_TOLERANCE * self.failures:
-                at_top = curvatures[0] > 0 and gain < 1e-6 * self.failures
+            arrived = gain < _GAIN_TOLERANCE * self.failures
+            higher = self._step_up(point, step, tries=1 if arrived else 30)
+            if higher is None or arrived:
+                # Rounding stops the climb a little short where lives were watched very briefly.
+                at_top = curvatures[0] > 0 and gain < 1e-5 * self.failures
                 return (higher or point) if at_top else None
             point = higher
         return None
 
-    def _step_up(self, point: Point, step: Floats) -> Point | None:
-        for halvings in range(40):
+    def _step_up(self, point: Point, step: Floats, tries: int) -> Point | None:
+        for halvings in range(tries):
             at = point.at + step / 2**halvings
-            if at[1] > 0 and (reached := self._evaluate(at)).value >= point.value:
+            if at[1] > 0 and (reached := self._evaluate(at)).value > point.value:
                 return reached
         return None
 

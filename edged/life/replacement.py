@@ -85,7 +85,10 @@ def plan_replacement(distribution: Distribution, policy: Policy) -> Replacement:
     if saving >= LEAST_SAVING:
         return plan
     if policy.criterion == "downtime-mttf" and _prevents_failures(distribution, age):
-        caution = "downtime-mttf overstates a failed cycle: replacing at this age saves no downtime"
+        caution = (
+            "downtime-mttf overstates a failed cycle: replacing at this age saves no downtime, "
+            f"and truly brings {1 - saving:.3g} times that of running to failure"
+        )
         return replace(plan, reason=caution)
     return run_to_failure(f"the hazard rises too little for early replacement to cut {measure}")
 
@@ -117,7 +120,7 @@ def cost_curve(distribution: Distribution, policy: Policy) -> tuple[Floats, Floa
     oldest = max(distribution.quantile(0.99), 1.5 * (best or 0.0))
     if not 0 < oldest < math.inf:
         return np.empty(0), np.empty(0)
-    ages = np.linspace(best / 4 if best else oldest / 50, oldest, 200)
+    ages = np.linspace(best / 8 if best else oldest / 50, oldest, 200)
     return ages, long_run_rate(distribution, policy, ages)
 
 

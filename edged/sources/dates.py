@@ -13,6 +13,7 @@ from edged.sources.tables import Row, Table, cell_text
 _NUMERIC = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})\.?((?:[ T,].*)?)")
 _MONTH = re.compile(r"(?<![a-z])(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)", re.IGNORECASE)
 _COMPACT = re.compile(r"(19|20)\d{6}(T.*)?")
+_DAY_NUMBER = re.compile(r"\d{5}([.,]\d+)?")  # or an hour meter's reading, so it is not read
 _YEARS = range(1900, 2200)
 
 
@@ -88,7 +89,9 @@ class DateReader:
         moment = _parse(text, self._order)
         if moment is None or moment.year not in _YEARS:
             cause = f"expected a date, such as 2016-04-03 14:30, not {text!r}"
-            if moment is None and (_parse(text, "dmy") or _parse(text, "mdy")):
+            if _DAY_NUMBER.fullmatch(text):
+                cause += "; if that is a spreadsheet's day number, format the column as dates"
+            elif moment is None and (_parse(text, "dmy") or _parse(text, "mdy")):
                 cause = f"{text} is not in the order {self._order}, as the other dates are"
             raise self._table.error(row, column, cause)
         zoned = moment.tzinfo is not None

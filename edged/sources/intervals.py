@@ -19,7 +19,19 @@ def read_failures(path: Path, hints: Hints) -> LifeFile:
             columns.pop(role, None)
     elif "cumulative" in columns and source.table.rows:
         return _read_cumulative(source)
-    return lives_in(source)
+    file = lives_in(source)
+    times = [record.duration or 0.0 for record in file.records if record.ended is None]
+    if (
+        "interval" not in columns
+        and len(times) > 5
+        and times == sorted(times)
+        and times[0] < times[-1]
+    ):
+        raise InputError(
+            f"{path}: the times rise throughout, so they may be intervals or running totals; "
+            "head their column interval or cumulative"
+        )
+    return file
 
 
 def _read_cumulative(source: LifeTable) -> LifeFile:
@@ -31,7 +43,7 @@ def _read_cumulative(source: LifeTable) -> LifeFile:
             raise source.error(row, "cumulative", f"{time:g} is less than the {before:g} above it")
         records.append(Record(time - before, failed=True))
         before = time
-    return LifeFile(source.table.path, unit, records, source.unread_notes(("cumulative",)))
+    return LifeFile(source.table.path, unit, records, source.column_notes(("cumulative",)))
 
 
 def intervals_in(file: LifeFile) -> tuple[list[float], list[str]]:

@@ -47,6 +47,11 @@ def is_blank(text: str) -> bool:
     return text.casefold() in _NOTHING
 
 
+def name_key(name: str) -> str:
+    """What the spellings of one name have in common."""
+    return name.casefold().rstrip(".")
+
+
 class LifeTable:
     def __init__(self, path: Path, hints: Hints) -> None:
         def recognises(text: str) -> bool:
@@ -54,7 +59,8 @@ class LifeTable:
             return bool(heading.plain or heading.dated)
 
         self.hints = hints
-        self.table = _with_times_joined_to_dates(read_table(path, recognises, hints))
+        table = read_table(path, recognises, hints)
+        self.table = _with_times_joined_to_dates(_with_units_joined_to_headings(table))
         self._headings = [understand(text, hints.columns) for text in self.table.headings]
         self.columns = self._assign_roles()
 
@@ -107,9 +113,14 @@ class LifeTable:
         read = {self.columns.get(role) for role in roles}
         return [i for i in range(len(self._headings)) if i not in read and any(self.table.texts(i))]
 
-    def unread_notes(self, roles: tuple[str, ...]) -> list[str]:
+    def column_notes(self, roles: tuple[str, ...]) -> list[str]:
         headings = [self.table.headings[column] or "(unnamed)" for column in self.unread(roles)]
-        return [f"Columns that are not used: {', '.join(headings)}."] if headings else []
+        notes = [f"Columns that are not used: {', '.join(headings)}."] if headings else []
+        for role, column in self.columns.items():
+            heading, text = self._headings[column], self.table.headings[column]
+            if text and not (heading.plain or heading.dated):
+                notes.append(f"{text!r} is taken as the heading of a column of {role}s.")
+        return notes
 
     def text(self, row: Row, role: str) -> str:
         return cell_text(row.cells[self.columns[role]]) if role in self.columns else ""
@@ -123,13 +134,13 @@ class LifeTable:
         for role, spellings in self._spellings.items():
             if not (name := self.text(row, role)):
                 raise self.error(row, role, "the name is missing")
-            found[role] = spellings[name.casefold()]
+            found[role] = spellings[name_key(name)]
         return found
 
     @cached_property
     def _spellings(self) -> dict[str, dict[str, str]]:
         return {
-            role: {name.casefold(): name for name in reversed(names)}
+            role: {name_key(name): name for name in reversed(names)}
             for role in NAMES
             if role in self.columns and any(names := self.table.texts(self.columns[role]))
         }
@@ -137,7 +148,7 @@ class LifeTable:
     def outcome(self, row: Row) -> bool | None:
         """Whether the row says that its life failed, or None if it does not say."""
         role = "failed" if "failed" in self.columns else "censored"
-        word = re.sub(r"[.,]0+$", "", self.text(row, role).casefold())
+        word = re.sub(r"[.,]0+$", "", name_key(self.text(row, role)))
         if is_blank(word):
             return None
         if word == "f" and self._uses_t_and_f:
@@ -207,6 +218,22 @@ def _role(heading: Heading, texts: list[str]) -> str | None:
     if heading.plain == "unit" and not all(map(unit_named, texts)):
         return "asset"  # as in "Unit 3"
     return heading.plain
+
+
+def _with_units_joined_to_headings(table: Table) -> Table:
+    """Some tables give their units in a row of their own."""
+    units = [cell_text(cell).strip("()[]") for row in table.rows[:1] for cell in row.cells]
+    if not units or not all(is_blank(unit) or unit_named(unit) for unit in units):
+        return table
+    headings = [
+        f"{heading} ({unit})" if unit_named(unit) else heading
+        for heading, unit in zip(table.headings, units, strict=True)
+    ]
+    return (
+        replace(table, headings=headings, rows=table.rows[1:])
+        if headings != table.headings
+        else table
+    )
 
 
 def _with_times_joined_to_dates(table: Table) -> Table:

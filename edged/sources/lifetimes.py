@@ -9,7 +9,7 @@ from edged.core.errors import InputError
 from edged.core.lives import Life
 from edged.sources.hints import Hints
 from edged.sources.life_columns import ANSWERS, OUTCOMES
-from edged.sources.life_table import NAMES, LifeFile, LifeTable, Record, is_blank
+from edged.sources.life_table import NAMES, LifeFile, LifeTable, Record, is_blank, name_key
 from edged.sources.maintenance_log import read_log
 from edged.sources.tables import Row
 
@@ -77,7 +77,7 @@ def names_in(file: LifeFile, role: str) -> list[str]:
 
 
 def select(file: LifeFile, role: str, name: str) -> LifeFile:
-    records = [r for r in file.records if getattr(r, role).casefold() == name.casefold()]
+    records = [r for r in file.records if name_key(getattr(r, role)) == name_key(name)]
     if not records:
         known = ", ".join(names_in(file, role)) or "none"
         raise InputError(f"{file.path}: no {role} {name!r}; it names {known}")
@@ -86,7 +86,7 @@ def select(file: LifeFile, role: str, name: str) -> LifeFile:
 
 def _read_durations(source: LifeTable, role: str) -> LifeFile:
     roles = (role, *_ROLES)
-    notes = source.unread_notes(roles)
+    notes = source.column_notes(roles)
     has_status = "failed" in source.columns or "censored" in source.columns
     if not has_status:
         _refuse_unknown_status(source, source.unread(roles))

@@ -48,7 +48,7 @@ def read_log(source: LifeTable) -> LifeFile:
     if not records:
         raise InputError(f"{path}: no life falls between {since} and {until}")
 
-    notes = source.unread_notes(roles)
+    notes = source.column_notes(roles)
     if outside := sum(s.row is not None and not _is_watched(s, since, until) for s in stays):
         notes.append(f"Rows outside the period watched, which are left out: {outside}.")
     if unknown := sum(record.duration is None for record in records):

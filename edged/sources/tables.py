@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -17,6 +18,7 @@ from edged.sources.workbooks import Cell, is_workbook, read_sheets
 _DELIMITERS = "\t;,|"
 _MOST_ROWS_ABOVE_HEADER = 50
 _VALUE = re.compile(r"[-+>]?[.,]?\d[\d\s.,:/+-]*(?:[A-Za-z]{0,7}|T.*)")
+_SUPERSCRIPT = re.compile("[²³¹⁰-⁹]")  # normalising would turn 10³ into 103
 _COMMENT = re.compile(r"#\s")
 _TOTAL = re.compile(r"(grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 
@@ -80,7 +82,9 @@ def _row(number: int, cells: list[Cell]) -> Row | None:
 
 
 def _tidy(text: str) -> str:
-    """Even out the spaces, and drop what cannot be seen: a stray byte-order mark, an escape."""
+    """Spell a text in one way, and drop what cannot be seen, such as a stray byte-order mark."""
+    if not text.isascii() and not _SUPERSCRIPT.search(text):
+        text = unicodedata.normalize("NFKC", text)
     if not text.isprintable():
         text = "".join(c for c in text if c.isprintable() or c.isspace())
     return " ".join(text.split())
@@ -137,14 +141,17 @@ def _is_wordy(row: Row) -> bool:
 
 
 def _find_header(rows: list[Row], recognises: Callable[[str], bool]) -> _Header | None:
-    best = None
+    best, rows_with_values = None, 0
     for row in rows[:_MOST_ROWS_ABOVE_HEADER]:
         if _is_wordy(row):
             known = sum(recognises(cell_text(cell)) for cell in row.cells)
             if known and (best is None or (known, len(row.cells)) > best[:2]):
                 best = _Header(known, len(row.cells), row)
-        elif best is not None and not _is_wordy(Row(0, row.cells[:1])):
-            break  # the values have begun
+        elif best is not None:
+            # A line or two such as "Printed, 2016-04-03" may still be part of the title.
+            rows_with_values += 1
+            if rows_with_values > 2 or not _is_wordy(Row(0, row.cells[:1])):
+                break
     return best
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -77,7 +77,7 @@ def draw_life(
                 axes.legend(
                     loc="upper left",
                     bbox_to_anchor=(0, -0.16),
-                    ncols=3,
+                    ncols=2,
                     frameon=False,
                     fontsize="small",
                 )
@@ -128,8 +128,12 @@ def _draw_probability(axes: Axes, panel: ProbabilityPanel | str) -> None:
         axes.plot(*panel.fitted, color=_MODEL, label="fit")
     if panel.logarithmic:
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(LogFormatter())
-        axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        youngest, oldest = axes.get_xlim()
+        # With too few of these in view, the locator falls back on evenly spaced ticks.
+        steps = (1,) if oldest > 100 * youngest else (1, 2, 5)
+        axes.xaxis.set_major_locator(LogLocator(subs=steps))
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axes.xaxis.set_minor_formatter(NullFormatter())
     bottom, top = axes.get_ylim()
     ticks: dict[str, float] = {}
     for label, at in panel.ticks.items():
