@@ -13,6 +13,7 @@ from rich.progress import track
 from edged.cli.backtest_scores import Run, score, summarise
 from edged.cli.backtest_text import print_report
 from edged.cli.life_printing import print_json
+from edged.cli.options import PATH, config_option
 from edged.cli.playback import Playback
 from edged.config.histories import read_histories
 from edged.config.load import load_config
@@ -29,22 +30,13 @@ _Histories = dict[str, list[Life]]
 
 
 @click.command()
-@click.argument(
-    "paths", nargs=-1, required=True, metavar="PATH...", type=click.Path(path_type=Path)
-)
-@click.option(
-    "-c",
-    "--config",
-    "config_file",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="The configuration to score.",
-)
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...", type=PATH)
+@config_option
 @click.option("--rig", type=click.Choice(list(RIGS)), help="Recognised if left out.")
 @click.option(
     "--history",
     "history_file",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="LIVES",
     help="Lives of other bearings, in place of the configured history.",
 )
@@ -57,12 +49,13 @@ _Histories = dict[str, list[Life]]
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option(
     "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=PATH,
+    metavar="FILE",
     help="Draw predicted against true remaining life, as .png, .svg or .pdf.",
 )
 def backtest(
     paths: tuple[Path, ...],
-    config_file: Path | None,
+    config_path: Path | None,
     rig: str | None,
     history_file: Path | None,
     survived: tuple[str, ...],
@@ -76,7 +69,7 @@ def backtest(
     """
     if plot is not None:
         _check_plot_path(plot)
-    config = load_config(config_file)
+    config = load_config(config_path)
     trials = _open_trials(paths, rig, config)
     survivors = _survivors(survived, [name for trial in trials for name in trial.names.values()])
     fleets = {fleet for trial in trials for fleet in trial.fleets()}

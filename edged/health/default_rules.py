@@ -13,6 +13,8 @@ _rule = partial(Rule, per="snapshot")
 BUILT_IN_RULES: tuple[Rule, ...] = (
     # A surge: vibration has more than doubled within a tenth of the life.
     _rule("rms", times_baseline=3, times_recent=2.3, hold=4),
+    # The same, believed sooner from a worn bearing: sparse snapshots may catch it only twice.
+    _rule("rms", times_baseline=5, times_recent=2.3, hold=2, while_degrading=True),
     # A worn bearing runs away, which may show on one snapshot only. A knock hardly moves mean_abs.
     _rule("mean_abs", times_baseline=7, times_recent=1.5, while_degrading=True),
     # Heavy and growing impacts.

@@ -25,6 +25,7 @@ LIVES = {
     "slow drift": through((150, 1), (500, 14)),
     "long plateau": through((60, 1), (130, 6), (290, 6), (300, 14)),
     "healing": through((80, 1), (220, 4.5), (380, 2), (390, 7), (400, 8)),
+    "seen only twice": through((80, 1), (140, 1.8), (148, 1.8), (149, 6), (150, 6)),
     "only the last snapshot": through((80, 1), (100, 4), (149, 4), (150, 10)),
 }
 
