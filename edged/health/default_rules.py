@@ -1,6 +1,6 @@
 """The failure rules that apply when the configuration names none.
 
-Bearings run for a third of their life at six times their baseline, and others end at three. So
+Some bearings run for half their life at five times their baseline, and others end below three. So
 the rules ask how fast vibration rose as well as how far. All are ratios, whatever the sensor.
 """
 
