@@ -285,3 +285,18 @@ tests:
           - exp_labels: {severity: info, instance: box}
             exp_annotations:
               summary: "box cannot keep its compiled kernels, so each start is slow."
+
+  - name: One group of metrics fails
+    interval: 1m
+    input_series:
+      - series: edged_collector_ok{instance="box", collector="assets"}
+        values: 0x10
+      - series: edged_collector_ok{instance="box", collector="fleets"}
+        values: 1x10
+    alert_rule_test:
+      - alertname: EdgedMetricsIncomplete
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: box, collector: assets}
+            exp_annotations:
+              summary: "box cannot collect its assets metrics. See its log."

@@ -143,6 +143,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} refused its new configuration. Run edged check."
 
+      - alert: EdgedMetricsIncomplete
+        expr: edged_collector_ok == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot collect its {{ $labels.collector }} metrics. See its log."
+
       - alert: EdgedKernelsUncached
         expr: edged_kernel_cache_ok == 0
         for: 5m

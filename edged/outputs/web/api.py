@@ -70,7 +70,9 @@ class Api:
         return json_response(find_asset(self._plant.overview(), name))
 
     def trend(self, request: Request, name: str) -> Response:
-        return json_response([_trend_row(point) for point in self._plant.trend(self._known(name))])
+        rows = map(_trend_row, self._plant.trend(self._known(name)))
+        # Encoded one by one, since all the rows together take megabytes as objects.
+        return json_response([msgspec.Raw(to_json(row)) for row in rows])
 
     def events(self, request: Request, name: str) -> Response:
         return json_response(list(self._plant.events(self._known(name))))

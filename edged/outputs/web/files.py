@@ -2,6 +2,8 @@
 
 import gzip
 import hashlib
+import io
+import shutil
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -41,7 +43,10 @@ def static_file(request: Request, name: str) -> Response:
 
 @cache
 def _compressed(name: str) -> bytes:
-    return gzip.compress(_path(name).read_bytes(), compresslevel=4)
+    packed = io.BytesIO()
+    with _path(name).open("rb") as source, gzip.open(packed, "wb", compresslevel=4) as target:
+        shutil.copyfileobj(source, target)
+    return packed.getvalue()
 
 
 @cache

@@ -55,7 +55,7 @@ def _spectrum_chart(view: WaveformView, suspect: Fault | None) -> Chart:
         title=title,
         caption=caption,
         x_title="Frequency (Hz)",
-        y_title="Amplitude",
+        y_title="Modulation depth",
         x_range=(0.0, top_hz),
         lines=(Line(channel, frequencies_hz, compact(view.amplitudes[kept]), width=1.2),),
         marks=stack_labels(marks, (0.0, top_hz)),

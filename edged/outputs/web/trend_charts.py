@@ -1,6 +1,5 @@
 """One bearing's life so far: its features with their limits and events, and its remaining life."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,8 @@ from edged.core.events import Event, EventType
 from edged.core.features import COLUMN
 from edged.core.frames import Floats
 from edged.core.records import TrendPoint
-from edged.core.status import AssetStatus
+from edged.core.states import State
+from edged.core.status import AssetStatus, Threshold
 from edged.outputs.web import words
 from edged.outputs.web.chart import (
     BLUE,
@@ -57,7 +57,7 @@ _FEATURES = {
 }
 _ALWAYS_SHOWN = ("rms", "kurtosis", "velocity_rms")
 _MAX_MARKS = 40
-_LOG_ABOVE_RATIO = 50
+_LOG_ABOVE_RATIO = 30
 
 
 def trend_charts(
@@ -65,7 +65,9 @@ def trend_charts(
 ) -> list[Chart]:
     if not points:
         return [Chart(key="rms", title="Trend", caption="This life has no snapshot yet.")]
-    trend = _Trend(status, points, events)
+    # A standing machine does not age, and its kurtosis is enormous and means nothing.
+    turning = [point for point in points if point.state is not State.STOPPED]
+    trend = _Trend(status, turning or points, events)
     features = dict.fromkeys([*_ALWAYS_SHOWN, *(limit.feature for limit in status.thresholds)])
     charts = (trend.feature_chart(feature) for feature in features)
     return [trend.remaining_life_chart(), *(chart for chart in charts if chart.lines)]
@@ -96,7 +98,7 @@ class _Trend:
 
     def feature_chart(self, feature: str) -> Chart:
         title, unit, meaning = _FEATURES.get(feature, (words.title(feature), "", ""))
-        lines, limits = [], []
+        lines, limits, rules = [], [], []
         for (channel, table), (colour, marker) in zip(
             self._strongest_channels(), _CHANNEL_STYLES, strict=False
         ):
@@ -106,13 +108,13 @@ class _Trend:
             kept = extremes(values)
             shown = compact(values[kept])
             lines.append(Line(channel, self._ages[kept], shown, colour, marker=marker))
-            if math.isfinite(limit := self._lowest_limit(feature, channel)):
+            if threshold := self._lowest_threshold(feature, channel):
+                limit = threshold.limit
+                rules.append(threshold.rule)
                 name = f"{channel} limit, {words.number(limit)} {unit}".strip()
                 level = compact([limit, limit])
                 limits.append(Line(name, np.array(self._x_range), level, colour, 1.2, dashed=True))
-        notes = [meaning]
-        if limits:
-            notes.append("Dashes show where the nearest failure rule stands now.")
+        notes = [meaning, *(f"Limit, as it stands now: {rule}." for rule in dict.fromkeys(rules))]
         if len(self._channels) > len(_CHANNEL_STYLES):
             notes.append(f"The {len(_CHANNEL_STYLES)} strongest of {len(self._channels)} channels.")
         return Chart(
@@ -137,16 +139,17 @@ class _Trend:
         low, median, high = compact(axis.scale(bounds_s[kept].T))
         ages = self._ages[kept]
         # On an even scale, the last hours of a life of months would lie flat on the axis.
-        log_y = bool(0 < known_s.min() < known_s.max() / _LOG_ABOVE_RATIO)
+        least_s = known_s[known_s > 0].min(initial=np.inf)
+        log_y = bool(np.nanmax(bounds_s) > _LOG_ABOVE_RATIO * least_s)
         has_interval = np.isfinite(low + high).any()
         return Chart(
             key="rul",
             title="Remaining life",
-            caption="As estimated at each age, from what was known then.",
+            caption="As estimated at each age, from what was known then."
+            + (" The scale is logarithmic." if log_y else ""),
             x_title=self._x_title,
             y_title=f"Remaining life ({axis.unit})",
             x_range=self._x_range,
-            y_range=None if log_y else (0.0, _ceiling(median, high)),
             log_y=log_y,
             lines=(Line("median", ages, median, marker="circle"),),
             band=Band("90 % interval", ages, low, high) if has_interval else None,
@@ -160,10 +163,10 @@ class _Trend:
         strongest = sorted(self._channels, key=strength, reverse=True)[: len(_CHANNEL_STYLES)]
         return [(name, table) for name, table in self._channels.items() if name in strongest]
 
-    def _lowest_limit(self, feature: str, channel: str) -> float:
+    def _lowest_threshold(self, feature: str, channel: str) -> Threshold | None:
         thresholds = self._status.thresholds
-        limits = (t.limit for t in thresholds if (t.feature, t.channel) == (feature, channel))
-        return min(limits, default=math.inf)
+        watching = (t for t in thresholds if (t.feature, t.channel) == (feature, channel))
+        return min(watching, key=lambda threshold: threshold.limit, default=None)
 
 
 def _features_by_channel(points: Sequence[TrendPoint]) -> dict[str, Floats]:
@@ -175,8 +178,3 @@ def _features_by_channel(points: Sequence[TrendPoint]) -> dict[str, Floats]:
                 tables[channel] = np.full((len(points), len(row)), np.nan)
             tables[channel][index] = row
     return tables
-
-
-def _ceiling(median: Floats, high: Floats) -> float:
-    """A long tail may leave the chart, so that it does not flatten the median."""
-    return float(min(np.nanmax(np.fmax(median, high)), 4 * np.nanmax(median))) * 1.05 or 1.0

@@ -6,6 +6,7 @@ import numpy as np
 
 from edged.core.diagnosis import PART_NAMES
 from edged.core.durations import format_duration
+from edged.core.events import EventType
 from edged.core.geometry import Fault
 from edged.core.states import State
 from edged.core.status import AssetStatus, FleetStatus
@@ -13,11 +14,23 @@ from edged.core.status import AssetStatus, FleetStatus
 # Earlier times count from a recording's start, or come from a box that woke with no clock.
 _DATED_FROM = datetime(1980, 1, 1, tzinfo=UTC).timestamp()
 _DATED_UNTIL = datetime(9999, 1, 1, tzinfo=UTC).timestamp()
-_TROUBLES = (State.FAILED, State.SILENT, State.SENSOR_FAULT, State.DEGRADING)
+# The states that need attention, with the alerts that go without saying in each.
+_TROUBLES = {
+    State.FAILED: (EventType.FAILURE, EventType.DEGRADING, EventType.REPLACEMENT_DUE),
+    State.SILENT: (EventType.SENSOR_SILENT,),
+    State.SENSOR_FAULT: (EventType.SENSOR_FAULT,),
+    State.DEGRADING: (EventType.DEGRADING,),
+}
 
 
 def needs_attention(status: AssetStatus) -> bool:
     return status.state in _TROUBLES or bool(status.alerts)
+
+
+def further_alerts(status: AssetStatus) -> list[EventType]:
+    """The open alerts that the state does not already tell of."""
+    told = _TROUBLES.get(status.state, ())
+    return [alert.type for alert in status.alerts if alert.type not in told]
 
 
 def duration(seconds: float | None) -> str:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from edged.core.events import EventType
 from edged.core.features import COLUMN
 from edged.core.geometry import Fault
+from edged.core.states import State
 from edged.outputs.web.chart import MAX_POINTS, Mark, compact, extremes, stack_labels
 from edged.outputs.web.fleet_charts import fleet_charts
 from edged.outputs.web.signal_charts import signal_charts
@@ -26,6 +27,7 @@ def trend(plant):
 def test_a_feature_has_its_channels_their_lowest_limits_and_this_life_s_events(plant):
     rms = trend(plant)["rms"]
     assert [line.name for line in rms.lines] == ["x", "y", "x limit, 0.4 g", "y limit, 0.4 g"]
+    assert rms.caption.endswith("as it stands now: rms above 0.4.")
     expected = [point.snapshot.feature("rms")[1] for point in plant.points]
     np.testing.assert_allclose(rms.lines[1].y, expected, rtol=1e-3)
     assert (rms.x_title, rms.lines[1].x[24]) == ("Age (d)", 1)
@@ -57,6 +59,18 @@ def test_remaining_life_is_a_band_with_gaps_where_it_was_unknown(plant):
     assert chart.y_title == "Remaining life (d)"
     last = (chart.band.low[-1], median.y[-1], chart.band.high[-1])
     assert last == pytest.approx((4 / 24, 0.5, 30 / 24), rel=1e-3)
+
+
+def test_a_wide_range_of_remaining_life_gets_a_logarithmic_scale(plant):
+    assert trend(plant)["rul"].log_y
+    del plant.points[100:]
+    assert not trend(plant)["rul"].log_y
+
+
+def test_a_standing_machine_is_left_out_of_the_trend(plant):
+    plant.points[50].snapshot.features[:, COLUMN["kurtosis"]] = 9000
+    plant.points[50] = replace(plant.points[50], state=State.STOPPED)
+    assert trend(plant)["kurtosis"].lines[0].y.max() < 20
 
 
 def test_without_an_estimate_the_chart_gives_the_reason(plant):

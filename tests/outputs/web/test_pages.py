@@ -31,6 +31,11 @@ def test_the_overview_names_the_bearing_to_see_first(site):
     assert "fan1 fans Waiting unknown unknown no trend yet" in overview
 
 
+def test_a_silent_sensor_does_not_hide_that_its_bearing_was_degrading(site):
+    site.plant.change(WORN, state=State.SILENT)
+    assert "Silent Degrading Replacement due 10 d" in text(site.ask("/"))
+
+
 def test_what_is_unknown_is_not_called_healthy(site):
     del site.plant.statuses[WORN]
     assert "pump3-de needs attention Check the sensor." in text(site.ask("/"))
