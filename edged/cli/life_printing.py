@@ -27,7 +27,7 @@ def with_unit(value: float | None, unit: str | None) -> str:
 
 def print_json(document: dict[str, object]) -> None:
     """msgspec writes what is not finite as null, so the output is always strict JSON."""
-    click.echo(msgspec.json.format(msgspec.json.encode(document), indent=2))
+    click.echo(msgspec.json.format(msgspec.json.encode(document), indent=2).decode())
 
 
 def print_heading(text: str) -> None:

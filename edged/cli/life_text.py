@@ -60,8 +60,8 @@ def _print_advice(findings: Findings) -> None:
     if plan.rate is None:
         print_sentence(f"No advice: {plan.reason}.")
         return
-    if plan.age is not None:
-        print_sentence(f"Replace at {with_unit(plan.age, unit)}.")
+    reason = f"{plan.reason[0].upper()}{plan.reason[1:]}."
+    print_sentence(reason if plan.age is None else f"Replace at {with_unit(plan.age, unit)}.")
     if study.age_interval is not None:
         low, high = study.age_interval
         upper = with_unit(high, unit) if high else "never"
@@ -70,11 +70,11 @@ def _print_advice(findings: Findings) -> None:
         )
     if study.outlook.mostly_prior:
         print_sentence("This rests mostly on the prior, not on failures.")
-    print_sentence(f"{plan.reason[0].upper()}{plan.reason[1:]}.")
     rows = [(rate_name(study.policy, unit), plan.rate, plan.run_to_failure_rate)]
     if plan.age is None:
         print_sentence(f"Long-run {rows[0][0]}: {figure(plan.rate)}.")
         return
+    print_sentence(reason)
     if findings.at and (reliability := study.reliability_at(findings.at)):
         rows.append((f"reliability at {with_unit(findings.at, unit)}", *reliability))
     cells = [(name, figure(one), figure(other)) for name, one, other in rows]

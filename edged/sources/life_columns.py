@@ -95,7 +95,8 @@ def _readings(heading: str) -> list[tuple[str, str | None]]:
     for i, word in enumerate(words):
         if (unit := unit_named(word)) and not multiplied:
             before = words[: i - 1] if words[i - 1 : i] == ["in"] else words[:i]
-            readings.append(("".join(before + words[i + 1 :]), unit))
+            after = [other for other in words[i + 1 :] if unit_named(other) != unit]
+            readings.append(("".join(before + after), unit))
             readings.append(("".join(unremarked), unit))
     return [*readings, ("".join(words), None), ("".join(unremarked), None)]
 
@@ -114,5 +115,7 @@ def understand(heading: str, given: Mapping[str, str]) -> Heading:
     for phrase, unit in readings:
         phrase = phrase or ("age" if unit else "")  # a heading that is only a unit, such as Hours
         if phrase in PLAIN:
-            return Heading(PLAIN[phrase], dated, unit, list(PLAIN).index(phrase))
-    return Heading(None, dated, None, len(PLAIN) + (not event))
+            # A unit makes it surer: beside Hours, a column headed Life only numbers the rows.
+            doubt = list(PLAIN).index(phrase) + (0 if unit else len(PLAIN))
+            return Heading(PLAIN[phrase], dated, unit, doubt)
+    return Heading(None, dated, None, 2 * len(PLAIN) + (not event))

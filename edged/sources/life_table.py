@@ -215,6 +215,12 @@ def _holds_dates(texts: list[str]) -> bool:
 def _role(heading: Heading, texts: list[str]) -> str | None:
     if heading.plain is None or (heading.dated and _holds_dates(texts)):
         return heading.dated
+    if (
+        heading.plain == "failed"
+        and len(texts) > 2
+        and texts == [str(n + 1) for n in range(len(texts))]
+    ):
+        return None  # it numbers the failures
     if heading.plain == "unit" and not all(map(unit_named, texts)):
         return "asset"  # as in "Unit 3"
     return heading.plain

@@ -29,7 +29,7 @@ def test_the_text_shows_the_mean_beside_the_models(edged):
         "interval\n24\n0\n48\n",
         "24\n0\n48\n9+\n",
         "Failure,Cumulative (h)\n1,24\n2,24\n3,72\n",
-        "No,TBF,Cumulative\n1,24,24\n2,0,24\n3,48,72\n",
+        "Failure,TBF,Cumulative\n1,24,24\n2,0,24\n3,48,72\n",
         "Date\n2016-01-04\n2016-01-02\n2016-01-01\n2016-01-02\n",
     ],
 )

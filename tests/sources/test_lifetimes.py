@@ -41,6 +41,8 @@ def lives(path, **hints):
         "Laufzeit\n1200,5\n>4448\n980\n",
         ",life,state,,\n,1 200.5,failed,,\n# a comment\n,4\u00a0448,running\n,980,failed\n",
         "time,event\n[h],-\n1200.5,1\n4448,0\ntime,event\n980,1\n",
+        "duration_h,failed\nh,-\n1200.5,1\n4448,0\n980,1\n",
+        "Life,Hours,Failed\n1,1200.5,1\n2,4448,0\n3,980,1\n",
         "life,failed\n1200.5 h,1\n4448h,0\n58800 min,1\n",
         "life,unit,failed\n1200.5,h,1\n4448,hours,0\n58800,min,1\n",
         'time,event,note\n1200.5,1,"two\nlines"\n4448,0,6" flange\n980,1,\n',
