@@ -2,24 +2,19 @@
 
 import json
 import tempfile
-import time
-import timeit
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import best_s
 from edged.core.frames import Frame
 from edged.core.settings import Config
 from edged.sources.decoder import Decoder
 from edged.sources.frames import encode_binary
 from edged.sources.number_grids import read_grid
 from edged.sources.simulator import SimulatedRig
-
-
-def best_s(work, repeats):
-    return min(timeit.repeat(work, timer=time.process_time, number=repeats, repeat=9)) / repeats
 
 
 def time_decoding():
@@ -55,7 +50,7 @@ def time_simulating():
         print(f"{'simulated ' + name:32} {best_s(rig.step, 60) / 4 * 1e3:8.2f} ms a frame")
 
 
-if __name__ == "__main__":
+def main():
     time_decoding()
     time_parsing()
     time_simulating()

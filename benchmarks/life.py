@@ -74,7 +74,3 @@ def main() -> None:
     print(f"How often the 95% interval holds the true best age, in {_COVERAGE_TRIALS} samples")
     for count in (5, 30):
         print(f"  {count:>7,} lives: {_coverage(rng, count):.1%}")
-
-
-if __name__ == "__main__":
-    main()

@@ -7,14 +7,13 @@ from pathlib import Path
 
 import click
 import numpy as np
-from rich.console import Console
-from rich.progress import track
 
 from edged.cli.backtest_scores import Run, score, summarise
 from edged.cli.backtest_text import print_report
-from edged.cli.life_printing import print_json
-from edged.cli.options import PATH, config_option
+from edged.cli.options import PATH, config_option, plot_option
 from edged.cli.playback import Playback
+from edged.cli.printing import print_json
+from edged.cli.progress import with_progress
 from edged.config.histories import read_histories
 from edged.config.load import load_config
 from edged.core.errors import InputError
@@ -25,7 +24,6 @@ from edged.sources.lifetimes import read_history
 from edged.sources.recordings import Recording, open_recording
 from edged.sources.rigs import RIGS
 
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _Histories = dict[str, list[Life]]
 
 
@@ -47,12 +45,7 @@ _Histories = dict[str, list[Life]]
     help="A bearing that was still sound at the end. Repeat it, or use * and [].",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option(
-    "--plot",
-    type=PATH,
-    metavar="FILE",
-    help="Draw predicted against true remaining life, as .png, .svg or .pdf.",
-)
+@plot_option("Draw predicted against true remaining life, as .png, .svg or .pdf.")
 def backtest(
     paths: tuple[Path, ...],
     config_path: Path | None,
@@ -67,8 +60,6 @@ def backtest(
     Each PATH is a rig's folder or a feature table. Its history is the lives in the other
     recordings of the same rig and fleet, never its own.
     """
-    if plot is not None:
-        _check_plot_path(plot)
     config = load_config(config_path)
     trials = _open_trials(paths, rig, config)
     survivors = _survivors(survived, [name for trial in trials for name in trial.names.values()])
@@ -106,16 +97,12 @@ class _Trial:
         playback.monitor.configure(playback.monitor.config, histories)
         rows: dict[str, list[tuple[float | None, ...]]] = {asset: [] for asset in self.names}
         events: dict[str, list[Event]] = {asset: [] for asset in self.names}
-        console = Console(stderr=True)
-        for outcomes in track(
-            playback, "Replaying", console=console, transient=True, disable=not console.is_terminal
-        ):
-            for outcome in outcomes:
-                point = outcome.point
-                assert point is not None
-                row = point.snapshot.age_s, point.rul_p05_s, point.rul_s, point.rul_p95_s
-                rows[outcome.asset].append(row)
-                events[outcome.asset] += outcome.events
+        for outcome in with_progress(playback):
+            point = outcome.point
+            assert point is not None
+            row = point.snapshot.age_s, point.rul_p05_s, point.rul_s, point.rul_p95_s
+            rows[outcome.asset].append(row)
+            events[outcome.asset] += outcome.events
         runs = {}
         for asset, name in self.names.items():
             table = np.array(rows[asset], dtype=np.float64).reshape(-1, 4)
@@ -179,14 +166,6 @@ def _leave_one_out(
             runs = trial.play(histories, survivors)
         for asset, run in runs.items():
             yield run, histories[trial.fleet_of(asset)]
-
-
-def _check_plot_path(path: Path) -> None:
-    """Find a mistake now, and not after minutes of replay."""
-    if path.suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"{path}: a plot's name must end in {', '.join(_PLOT_SUFFIXES)}")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: its folder does not exist")
 
 
 def _plot(path: Path, runs: list[Run]) -> None:

@@ -158,7 +158,7 @@ def _accuracy(run: Run, history: Sequence[Life]) -> Accuracy:
     in_service = ages_s < (failure.age_s if failure else np.inf)
     low_s, median_s, high_s = predicted_s.T
     return Accuracy(
-        estimated=_mean(1.0 * known),
+        estimated=_mean(np.asarray(known, np.float64)),
         loss=_mean(ours),
         age_only_loss=_mean(theirs),
         late_loss=_mean(ours[late]),
@@ -175,7 +175,7 @@ def _age_only(history: Sequence[Life], ages_s: Floats) -> Floats:
         return np.full((len(ages_s), len(QUANTILES)), np.nan)
     weibull, ages_s = found.distribution, ages_s[:, None]
     spent = weibull.cumulative_hazard(ages_s) - np.log1p(-np.array(QUANTILES))
-    return weibull.age_at(spent) - ages_s
+    return np.asarray(weibull.age_at(spent) - ages_s)
 
 
 def _pinball(predicted_s: Floats, true_s: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from edged.cli.backtest_scores import BearingScore, Moment, Summary
-from edged.cli.life_printing import print_heading, print_sentence, print_table
+from edged.cli.printing import print_heading, print_sentence, print_table
 from edged.core.durations import format_duration
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 from msgspec.structs import replace
 
-from edged.cli.life_printing import print_heading, print_sentence
 from edged.cli.options import config_option, daemon_config
+from edged.cli.printing import print_heading, print_sentence
 from edged.config.places import node_name, state_folder
 from edged.config.secrets import read_secret
 from edged.core.durations import format_duration

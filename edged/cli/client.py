@@ -4,15 +4,14 @@ import http.client
 import os
 import urllib.error
 import urllib.request
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 from urllib.parse import quote
 
 import click
 import msgspec
 
-from edged.cli.options import PATH, config_option, daemon_config
+from edged.cli.options import PATH, Function, config_option, daemon_config
 from edged.config.addresses import listen_address
 from edged.config.places import token_file
 from edged.config.secrets import read_secret
@@ -22,7 +21,6 @@ from edged.core.names import name_problem
 from edged.core.status import Overview
 
 Answer = TypeVar("Answer")
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _TIMEOUT_S = 15.0
 

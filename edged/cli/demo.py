@@ -11,7 +11,7 @@ import click
 
 from edged.cli.demo_broker import demo_broker, free_port
 from edged.cli.demo_plant import DemoPlant
-from edged.cli.life_printing import print_heading
+from edged.cli.printing import print_heading
 from edged.cli.status_table import print_assets, print_fleet
 from edged.config.addresses import listen_address
 from edged.config.places import token_file

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 import msgspec
 
+from edged.cli.options import plot_option
 from edged.core.diagnosis import CLEAR_SCORE_DB, PART_NAMES, Band, Diagnosis, velocity_zone
 from edged.core.errors import InputError
 from edged.core.geometry import Geometry
@@ -64,11 +65,7 @@ def _band(text: str) -> Band:
     "--band", type=_band, metavar="LOW,HIGH", help="Demodulate this band, in Hz, and try no other."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Draw the waveform and its envelope spectrum, as .png, .svg or .pdf.",
-)
+@plot_option("Draw the waveform and its envelope spectrum, as .png, .svg or .pdf.")
 def diagnose(
     file: Path,
     rate: float | None,

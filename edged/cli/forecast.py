@@ -7,7 +7,7 @@ import click
 import numpy as np
 
 from edged.cli.life_files import file_options, hints_from, narrow
-from edged.cli.life_printing import (
+from edged.cli.printing import (
     figure,
     print_heading,
     print_json,

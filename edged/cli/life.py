@@ -11,8 +11,9 @@ import numpy as np
 from edged.cli.life_files import file_options, hints_from, narrow
 from edged.cli.life_findings import Findings
 from edged.cli.life_json import as_document
-from edged.cli.life_printing import print_json
 from edged.cli.life_text import print_findings
+from edged.cli.options import plot_option
+from edged.cli.printing import print_json
 from edged.core.durations import SECONDS_IN, parse_duration
 from edged.core.errors import InputError
 from edged.core.settings import Criterion, Policy, Prior
@@ -24,8 +25,6 @@ from edged.life.sample import Lives
 from edged.life.study import Candidate, Repairs, Study, rank_components, study_lives, study_repairs
 from edged.sources.life_table import LifeFile, Record
 from edged.sources.lifetimes import read_lives, select
-
-_PICTURES = (".png", ".svg", ".pdf")
 
 
 class _Amounts:
@@ -86,12 +85,7 @@ class _Amounts:
 @click.option("--prior-shape", metavar="X", help="The prior's Weibull shape [1.5].")
 @click.option("--prior-weight", metavar="X", help="How many failures the prior counts for [3].")
 @file_options
-@click.option(
-    "--plot",
-    type=click.Path(path_type=Path),
-    metavar="FILE",
-    help="Draw to a .png, .svg or .pdf file.",
-)
+@plot_option("Draw to a .png, .svg or .pdf file.")
 @click.option("--json", "as_json", is_flag=True, help="Print every figure as JSON.")
 def life(path: Path, plot: Path | None, as_json: bool, **options: Any) -> None:
     """Survival, distributions and replacement age from past lives.
@@ -99,8 +93,6 @@ def life(path: Path, plot: Path | None, as_json: bool, **options: Any) -> None:
     LIVES is a CSV, TSV or xlsx file: a table of durations (duration_h, failed), or a maintenance
     log (asset, component, installed, failed, repaired). Times are in the file's unit.
     """
-    if plot is not None and plot.suffix.lower() not in _PICTURES:
-        raise InputError(f"--plot {plot}: expected a name that ends in {', '.join(_PICTURES)}")
     findings = _find(
         narrow(read_lives(path, hints_from(options)), options, "fleet", "asset"), options
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from edged.cli.life_findings import Findings
-from edged.cli.life_printing import figure
+from edged.cli.printing import figure
 from edged.life.distributions import Distribution
 from edged.life.goodness import LOGARITHMIC, PAPER, plotting_positions
 from edged.life.replacement import cost_curve, rate_name, reliability_with_replacement

@@ -4,7 +4,7 @@ import click
 import numpy as np
 
 from edged.cli.life_findings import Findings
-from edged.cli.life_printing import (
+from edged.cli.printing import (
     figure,
     print_heading,
     print_notes,

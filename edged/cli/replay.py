@@ -10,12 +10,11 @@ from typing import BinaryIO
 
 import click
 import msgspec
-from rich.console import Console
-from rich.progress import track
 
-from edged.cli.life_printing import print_heading, print_table
 from edged.cli.options import PATH, config_option
 from edged.cli.playback import Playback
+from edged.cli.printing import print_heading, print_table
+from edged.cli.progress import with_progress
 from edged.cli.status_table import UNKNOWN, print_fleet, remaining_life, suspected_part
 from edged.config.addresses import broker_address
 from edged.config.load import load_config
@@ -69,9 +68,7 @@ def replay(
         publisher = stack.enter_context(_publisher(publish, config.mqtt)) if publish else None
         playback = Playback(path, _Played(recording, speed or math.inf, publisher), config, lives)
         summary = _Summary(stack.enter_context(events.open("wb")) if events else None)
-        console = Console(stderr=True)
-        instants = track(playback, "Replaying", console=console, transient=True)
-        points = summary.note(outcome for outcomes in instants for outcome in outcomes)
+        points = summary.note(with_progress(playback))
         if trend is not None:
             write_trend(stack.enter_context(trend.open("w", newline="", encoding="utf-8")), points)
         for _ in points:

@@ -6,11 +6,10 @@ from functools import partial
 from pathlib import Path
 
 import click
-from rich.console import Console
-from rich.progress import track
 
 from edged.cli.options import PATH, config_option, daemon_config
 from edged.cli.playback import Playback
+from edged.cli.progress import with_progress
 from edged.config.load import load_config
 from edged.config.places import state_folder
 from edged.core.errors import InputError
@@ -65,9 +64,8 @@ def report(
 def _store(playback: Playback, folder: Path) -> None:
     with closing(Database(folder, decode_memory)) as database:
         journal = Journal(database, playback.monitor, Outbox(()), ())
-        for outcomes in track(playback, "Replaying", console=Console(stderr=True), transient=True):
-            for outcome in outcomes:
-                journal.record(outcome, 0.0)
+        for outcome in with_progress(playback):
+            journal.record(outcome, 0.0)
             if journal.batch.is_large:
                 journal.commit(0.0)
         journal.commit(0.0)

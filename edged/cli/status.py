@@ -7,7 +7,7 @@ import click
 import msgspec
 
 from edged.cli.client import DaemonClient, client_options
-from edged.cli.life_printing import print_json, print_notes
+from edged.cli.printing import print_json, print_notes
 from edged.cli.status_table import print_assets
 
 _NAMES_LISTED = 5

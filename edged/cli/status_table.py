@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from edged.cli.life_printing import print_sentence, print_table
+from edged.cli.printing import print_sentence, print_table
 from edged.core.diagnosis import PART_NAMES
 from edged.core.durations import format_duration
 from edged.core.status import AssetStatus, FleetStatus

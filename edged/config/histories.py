@@ -10,7 +10,7 @@ from edged.sources.lifetimes import read_history
 
 def read_histories(config: Config, only: Container[str] | None = None) -> dict[str, list[Life]]:
     return {
-        name: read_history(Path(fleet.history))
+        name: read_history(Path(fleet.history), name)
         for name, fleet in config.fleets.items()
         if fleet.history is not None and (only is None or name in only)
     }

@@ -36,13 +36,13 @@ class _Named(msgspec.Struct):
 
 
 class Dispatcher:
-    def __init__(self, monitor: Monitor, journal: Journal, board: Board) -> None:
+    def __init__(self, monitor: Monitor, journal: Journal, board: Board, peers: set[str]) -> None:
         self._monitor, self._journal, self._board = monitor, journal, board
         self.decoder = Decoder(monitor.config)
         self.rejected = Counter(dict.fromkeys(Rejection, 0))
         self.events = Counter(dict.fromkeys(EventType, 0))
         self.internal_errors_in_a_row = 0
-        self._peers: set[str] = set()
+        self._peers = peers
         self._complaints = RateLimitedLog(log)
 
     def reconfigure(self) -> None:
@@ -145,16 +145,21 @@ class Dispatcher:
             if delivery.payload and not delivery.retained:
                 self._handle_command(topic.removeprefix(topics.COMMANDS), delivery.payload)
         elif topic.startswith(topics.NODES):
-            node = topic.removeprefix(topics.NODES)
-            if not delivery.payload:
-                self._peers.discard(node)
-            elif node != self._monitor.node and len(self._peers) < _MOST_PEERS:
-                self._peers.add(node)
+            self._note_peer(topic.removeprefix(topics.NODES), exists=bool(delivery.payload))
         elif topic.startswith(topics.LIVES) and self._monitor.config.mqtt.share_lives:
             try:
                 receive_share(self._monitor, topic, delivery.payload)
             except ValueError as error:
                 self._complaints.warning(topic, "Ignored the lives on %.200s: %s.", topic, error)
+
+    def _note_peer(self, node: str, *, exists: bool) -> None:
+        """Peers are stored, since commands that were queued arrive before any node's status."""
+        if node == self._monitor.node or name_problem(node) or exists == (node in self._peers):
+            return
+        if not exists or len(self._peers) < _MOST_PEERS:
+            self._peers ^= {node}
+            self._journal.batch.meta["peers"] = msgspec.json.encode(self._peers).decode()
+            self._journal.schedule(time.monotonic())
 
     def _handle_command(self, asset: str, payload: bytes) -> None:
         # Every node hears every command, and one that has peers leaves the answer to them.

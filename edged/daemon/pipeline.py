@@ -40,7 +40,7 @@ class Pipeline:
         self.inbox, self.outbox = Inbox(setup.config.limits), Outbox(restored.outbox)
         self.journal = Journal(database, monitor, self.outbox, restored.receipts)
         self.board = Board(monitor)
-        self.dispatcher = Dispatcher(monitor, self.journal, self.board)
+        self.dispatcher = Dispatcher(monitor, self.journal, self.board, restored.peers)
         self.session = Session(setup.config.mqtt, setup.access, monitor.node, self, wake)
         self.bulletin = Bulletin(monitor, self.board, self.session)
         self._topic_filters = restored.topic_filters

@@ -20,13 +20,17 @@ class Restored:
     outbox: list[Outgoing] = field(default_factory=list)
     receipts: list[int] = field(default_factory=list)
     topic_filters: list[str] = field(default_factory=list)  # that the broker may still hold
+    peers: set[str] = field(default_factory=set)
 
 
 def restore(reader: Reader, config: Config, histories: Histories, node: str) -> Restored:
     monitor = _monitor_as_stored(reader, config, node)
     monitor.configure(config, histories)
-    filters = msgspec.json.decode(reader.meta().get("topic_filters", "[]"), type=list[str])
-    return Restored(monitor, reader.outbox(), reader.receipts(), filters)
+    filters, peers = (
+        msgspec.json.decode(reader.meta().get(key, "[]"), type=list[str])
+        for key in ("topic_filters", "peers")
+    )
+    return Restored(monitor, reader.outbox(), reader.receipts(), filters, set(peers) - {node})
 
 
 def restore_to_read(reader: Reader) -> Monitor:

@@ -1,4 +1,4 @@
-"""Floats as integers of the same order, because only integer min and max vectorise."""
+"""Bit tricks for kernels. Floats become ordered integers, whose min and max vectorise."""
 
 from typing import Any
 
@@ -31,5 +31,13 @@ def _from_ordered(typing_context: Any, integer: Any) -> Any:
     return _FLOAT_OF[integer](integer), generate
 
 
+def _lowest_set_bit(typing_context: Any, integer: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
+
+    return integer(integer), generate
+
+
+lowest_set_bit = intrinsic(_lowest_set_bit)
 to_ordered = intrinsic(_to_ordered)
 from_ordered = intrinsic(_from_ordered)

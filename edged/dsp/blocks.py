@@ -10,7 +10,7 @@ band around the pivot are queued and visited again. The band moves when the mean
 import math
 
 from edged.core.frames import Floats
-from edged.dsp.bits import from_ordered, to_ordered
+from edged.dsp.bits import from_ordered, lowest_set_bit, to_ordered
 from edged.dsp.jit import subkernel
 from edged.dsp.moments import central_sums, extent, write_features
 
@@ -92,18 +92,21 @@ def _keep_in_band(
 @subkernel
 def _sort_into_band(samples: Floats, table: Floats, near: Floats, band: Floats, block: int) -> None:
     pivot, reach = band[PIVOT], band[REACH]
-    far_sum = far_sides = 0.0
-    for index in range(len(samples)):
-        distance = samples[index] - pivot
-        far = abs(distance) > reach
-        far_sum += abs(distance) if far else 0.0
-        far_sides += math.copysign(1.0, distance) if far else 0.0
-    count = 0
-    end = int(band[OLDEST] + band[QUEUED])
-    for index in range(len(samples)):
-        if abs(samples[index] - pivot) <= reach:
-            near[(end + count) % len(near)] = samples[index]
-            count += 1
+    far_sum, far_sides, count = 0.0, 0, 0
+    end = int(band[OLDEST] + band[QUEUED]) % len(near)
+    for start in range(0, len(samples), 64):
+        # Marking near samples as bits vectorises, which a branch on each would not.
+        stretch, marks = samples[start : start + 64], 0
+        for index in range(len(stretch)):
+            distance = stretch[index] - pivot
+            side = int(distance > reach) - int(distance < -reach)
+            far_sum += side * distance
+            far_sides += side
+            marks |= int(side == 0) << index
+        while marks:
+            near[end] = stretch[lowest_set_bit(marks)]
+            marks, count = marks & (marks - 1), count + 1
+            end = end + 1 if end + 1 < len(near) else 0
     table[FAR_SUM, block], table[FAR_SIDES, block] = far_sum, far_sides
     table[NEAR_COUNT, block] = count
     band[QUEUED] += count

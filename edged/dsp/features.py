@@ -44,5 +44,8 @@ def compute_features(samples: Samples, out: Floats) -> bool:
 
 @kernel(*((samples,) for samples in sample_arrays()))
 def all_measurable(samples: Samples) -> bool:
-    _, low, high = extent(samples.ravel())
-    return is_measurable(low, high)
+    usable = True
+    for channel in range(len(samples)):
+        _, low, high = extent(samples[channel])
+        usable &= is_measurable(low, high)
+    return usable

@@ -11,7 +11,8 @@ from numba import types
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Reordering sums is what lets them vectorise. Full fastmath would also assume that NaN never comes.
-_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+# Kernels allocate nothing. `_nrt` holds them to that, and spares them the counting of references.
+_OPTIONS = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy", "_nrt": False}
 
 
 @dataclass

@@ -44,7 +44,7 @@ def _parse(text: str, order: DateOrder) -> datetime | None:
         return None
     with suppress(ValueError):
         return datetime.fromisoformat(text)
-    with suppress(ValueError, OverflowError):
+    with suppress(ValueError, ArithmeticError):
         # dateutil fills what is missing from a default, so two defaults show up a partial date.
         one, other = (
             parser.parse(text, default=default, tzinfos=_zone, yearfirst=order == "ymd")

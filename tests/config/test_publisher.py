@@ -1,30 +1,15 @@
-import queue
-import shutil
-import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import paho.mqtt.client as mqtt
 import pytest
 
 from edged.core.settings import Config
 from edged.sources.decoder import Decoder
+from tests.support.waiting import wait_until
 
 PUBLISHER = Path(__file__).parents[2] / "config/publisher.py"
-
-
-@pytest.fixture(scope="module")
-def port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    # With no configuration file, Mosquitto listens on loopback only.
-    command = [shutil.which("mosquitto") or "/usr/sbin/mosquitto", "-p", str(port)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as broker:
-        assert any("running" in line for line in broker.stderr)
-        yield port
-        broker.terminate()
 
 
 def publish(port, text):
@@ -38,20 +23,14 @@ def publish(port, text):
     )
 
 
-def test_what_it_publishes_is_decoded(port):
-    decoder, inbox = Decoder(Config()), queue.SimpleQueue()
-    client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
-    client.on_subscribe = lambda *_: inbox.put("subscribed")
-    client.on_message = lambda _client, _data, message: inbox.put(message)
-    client.connect("127.0.0.1", port)
-    client.subscribe(decoder.topic_filters[0], qos=1)
-    client.loop_start()
-    assert inbox.get(timeout=10) == "subscribed"
+def test_what_it_publishes_is_decoded(broker):
+    decoder = Decoder(Config())
+    client = broker.client(*decoder.topic_filters)
 
     started = time.time()
-    assert publish(port, "0.5,1\n-0.25, 2\n\n4 8\n").returncode == 0
-    frames = [decoder.decode(m.topic, m.payload) for m in (inbox.get(timeout=10) for _ in "12")]
-    client.disconnect()
+    assert publish(broker.port, "0.5,1\n-0.25, 2\n\n4 8\n").returncode == 0
+    wait_until(lambda: len(client.messages) == 2)
+    frames = [decoder.decode(message.topic, message.payload) for message in client.messages]
 
     assert [frame.samples.tolist() for frame in frames] == [[[0.5, -0.25], [1, 2]], [[4], [8]]]
     assert [(f.asset, f.rate_hz, f.rpm, f.seq) for f in frames] == [
@@ -63,6 +42,6 @@ def test_what_it_publishes_is_decoded(port):
 @pytest.mark.parametrize(
     ("text", "cause"), [("1,2\n3\n", "expected 2 columns"), ("1\nx\n", "expected numbers")]
 )
-def test_a_bad_line_is_named(port, text, cause):
-    result = publish(port, text)
+def test_a_bad_line_is_named(broker, text, cause):
+    result = publish(broker.port, text)
     assert (result.returncode, result.stderr) == (1, f"publisher: line 2: {cause}\n")

@@ -1,7 +1,6 @@
 """Predicted against true remaining life, a panel for each bearing."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from matplotlib.typing import LineStyleType
 from edged.core.durations import SECONDS_IN
 from edged.core.events import EventType
 from edged.core.frames import Floats
+from edged.outputs.plots.saving import save
 
 _PREDICTED, _TRUE = "#0072b2", "#222222"
 _MARKS: dict[EventType, tuple[str, LineStyleType]] = {
@@ -46,8 +46,7 @@ def plot_backtest(path: Path, panels: Sequence[Panel]) -> None:
         *(Line2D([], [], color=c, linestyle=s, label=kind) for kind, (c, s) in _MARKS.items()),
     ]
     figure.legend(handles=key, loc="outside upper center", ncols=len(key), frameon=False)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # glyphs the font lacks
-        figure.savefig(path, dpi=110)
+    save(figure, path, dpi=110)
 
 
 def _draw(axes: Axes, panel: Panel) -> None:

@@ -1,6 +1,5 @@
 """A waveform, and its envelope spectrum with each part's harmonics marked."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from edged.core.diagnosis import PART_NAMES, Diagnosis
-from edged.core.errors import InputError
 from edged.core.frames import Floats
 from edged.core.geometry import Fault
+from edged.outputs.plots.saving import save
 
-_SUFFIXES = (".png", ".svg", ".pdf")
 _COLOURS = {
     Fault.OUTER: "#d55e00",
     Fault.INNER: "#0072b2",
@@ -35,8 +33,6 @@ def plot_diagnosis(
     frequencies_hz: Floats,
     depths: Floats,
 ) -> None:
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(f"{path}: a plot's name must end in {', '.join(_SUFFIXES)}")
     figure = Figure(figsize=(11, 6.5), layout="constrained")
     above, below = figure.subplots(2, height_ratios=(1, 2))
     figure.suptitle(f"{title}\n{diagnosis.summary}", parse_math=False, fontsize=11)
@@ -45,10 +41,7 @@ def plot_diagnosis(
     for axes in (above, below):
         axes.margins(x=0)
         axes.spines[["top", "right"]].set_visible(False)
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes, and the plot is still of use.
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(path, dpi=120)
+    save(figure, path, dpi=120)
 
 
 def _draw_waveform(

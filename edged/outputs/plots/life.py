@@ -1,7 +1,6 @@
 """One page of four panels: survival, the probability plot, hazard, and cost by replacement age."""
 
 import textwrap
-import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import NDArray
+
+from edged.outputs.plots.saving import save
 
 Floats = NDArray[np.float64]
 Line = tuple[Floats, Floats]
@@ -81,9 +82,7 @@ def draw_life(
                     frameon=False,
                     fontsize="small",
                 )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
-            figure.savefig(path)
+        save(figure, path)
 
 
 def _explain(axes: Axes, reason: str) -> None:

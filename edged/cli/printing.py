@@ -1,4 +1,4 @@
-"""The figures, tables and JSON that `life` and `forecast` print."""
+"""The figures, tables and JSON that commands print."""
 
 import math
 import textwrap

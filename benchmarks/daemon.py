@@ -1,0 +1,114 @@
+"""The whole daemon, beside a paho subscriber that discards the same frames."""
+
+import socket
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import psutil
+
+from benchmarks.load import FRAME_S, Sensors, resident_mib
+from benchmarks.plant import catch_up, cpu_per_frame_s, running_plant
+from benchmarks.timing import row
+from edged.sources.frames import encode_binary
+from tests.support.frames import KURTOSIS_DEFAULTS, frame, knock
+from tests.support.waiting import wait_until
+
+ASSETS, FULL_LOAD_PER_S = 100, 1000
+ALERTS = 200
+ONE_KERNEL = """
+import numba, numpy, psutil
+numba.njit(lambda x: x.sum())(numpy.ones(9))
+print(psutil.Process().memory_info().rss / 2**20)
+"""
+
+
+def cost(kind, per_s, seconds):
+    with running_plant() as (broker, daemon):
+        sensors = Sensors(broker.client(), ASSETS, kind)
+        sensors.send(2 * per_s, per_s)
+        process = psutil.Process(daemon.process.pid)
+        written = process.io_counters().write_bytes
+        ours_s, peer_s = cpu_per_frame_s(broker, daemon, sensors, seconds, per_s)
+        written = process.io_counters().write_bytes - written
+    figure = (
+        f"{ours_s * 1e6:.0f} µs a frame, beside {peer_s * 1e6:.0f}: {ours_s / peer_s:.2f} times"
+    )
+    if kind != "float32":
+        row(f"The same with {kind} frames, {per_s} a second", figure)
+        return
+    row("CPU: 100 assets in real time, float32", figure, "at most 2.5", ours_s <= 2.5 * peer_s)
+    row("Written to disk, per asset and day", f"{written / ASSETS / seconds * 86400 / 1e6:.0f} MB")
+
+
+def capacity():
+    """Work off a backlog, with the broker on another core."""
+    with running_plant() as (broker, daemon):
+        sensors = Sensors(broker.client(), ASSETS)
+        daemon.stop()
+        sensors.send(40_000, per_s=1e9)
+        daemon.start()
+        began, before = time.perf_counter(), daemon.metric("edged_frames_total")
+        while (done := daemon.metric("edged_frames_total")) < 0.7 * sensors.sent:
+            time.sleep(0.5)
+        per_s = (done - before) / (time.perf_counter() - began)
+    row("25.6 kHz channels that one core sustains", f"{per_s * FRAME_S:.0f}")
+
+
+def memory():
+    with running_plant() as (broker, daemon):
+        sensors, sizes_mib = Sensors(broker.client(), ASSETS), []
+        for _ in range(50):
+            sensors.send(20_000, per_s=6000)
+            catch_up(daemon, sensors)
+            sizes_mib.append(resident_mib(daemon.process.pid))
+    peer_mib = float(subprocess.check_output([sys.executable, "-c", ONE_KERNEL]))
+    figure = f"at most {max(sizes_mib):.0f} MiB, beside {peer_mib:.0f} for one kernel"
+    row("Resident memory over a million frames", figure, "250 MiB", max(sizes_mib) <= 250)
+    early, late = np.median(sizes_mib[5:15]), np.median(sizes_mib[-10:])
+    row("  early and late", f"{early:.1f} and {late:.1f} MiB", "flat", late - early < 3)
+
+
+def latency_and_start():
+    names = [f"alarm{number}" for number in range(ALERTS)]
+    with running_plant(defaults=KURTOSIS_DEFAULTS) as (broker, daemon):
+        sensors, crew = Sensors(broker.client(), ASSETS), broker.client("edged/alerts/+/failure")
+        load = threading.Thread(target=sensors.send, args=(15_000, FULL_LOAD_PER_S / 2))
+        load.start()
+        sent_at = {}
+        for name in names:
+            time.sleep(0.137)
+            payload = encode_binary(frame(name, 0, knock()))
+            sent_at[name] = time.monotonic()
+            crew.paho.publish(f"edged/frames/{name}", payload, 1)
+        load.join()
+        wait_until(lambda: len(crew.messages) == ALERTS)
+        delays_ms = [1e3 * (m.timestamp - sent_at[m.topic.split("/")[2]]) for m in crew.messages]
+        median, p99 = np.percentile(delays_ms, [50, 99])
+        figure = f"median {median:.0f} ms, p99 {p99:.0f} ms"
+        row("Frame to alert, at half of full load", figure, "p99 under 100 ms", p99 < 100)
+        start_s = np.median([time_start(daemon) for _ in range(3)])
+        row("Start to ready, kernels cached", f"{start_s:.2f} s", "under 3 s", start_s < 3)
+
+
+def time_start(daemon):
+    daemon.stop()
+    address = daemon.folder / "notify"
+    address.unlink(missing_ok=True)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(address))
+        began = time.perf_counter()
+        daemon.launch(NOTIFY_SOCKET=str(address))
+        systemd.recv(100)
+        return time.perf_counter() - began
+
+
+def main():
+    cost("float32", FULL_LOAD_PER_S, 45)
+    cost("int16", FULL_LOAD_PER_S, 15)
+    cost("json", FULL_LOAD_PER_S, 15)
+    capacity()
+    latency_and_start()
+    memory()

@@ -1,0 +1,52 @@
+"""A real broker and a real daemon, scraped as Prometheus would."""
+
+import tempfile
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.load import cpu_s, discarding_subscriber
+from tests.support.broker import Mosquitto
+from tests.support.daemon import Daemon
+from tests.support.waiting import wait_until
+
+SCRAPE_S = 15
+
+
+@contextmanager
+def running_plant(**settings):
+    with tempfile.TemporaryDirectory() as scratch:
+        queue = "allow_anonymous true\nmax_queued_messages 100000"
+        with Mosquitto(Path(scratch), queue) as broker:
+            daemon, stop = Daemon(Path(scratch), broker.url, **settings), threading.Event()
+
+            def scrape():
+                while not stop.wait(SCRAPE_S):
+                    daemon.get("/metrics")
+
+            try:
+                daemon.start()
+                threading.Thread(target=scrape, daemon=True).start()
+                yield broker, daemon
+            finally:
+                stop.set()
+                daemon.kill()
+
+
+def catch_up(daemon, sensors):
+    wait_until(lambda: daemon.metric("edged_frames_total") >= sensors.sent, 300, interval=1)
+
+
+def cpu_per_frame_s(broker, daemon, sensors, seconds, per_s):
+    """Return the daemon's and a discarding subscriber's, for the same frames at the same time."""
+    count = seconds * per_s
+    with discarding_subscriber(broker) as peer:
+        pids = daemon.process.pid, peer.pid
+        before = [cpu_s(pid) for pid in pids]
+        sensors.send(count, per_s)
+        time.sleep(0.5)
+        spent = [(cpu_s(pid) - start) / count for pid, start in zip(pids, before, strict=True)]
+    if daemon.metric("edged_frames_total") < sensors.sent:
+        raise SystemExit("the daemon did not keep up, so its cost per frame is unknown")
+    return spent

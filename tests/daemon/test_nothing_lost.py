@@ -1,0 +1,125 @@
+"""Kills, outages and failing disks, on the real process."""
+
+import os
+import resource
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import pytest
+
+from tests.support.broker import Mosquitto
+from tests.support.frames import KURTOSIS_DEFAULTS, knock, send, send_life
+from tests.support.kills import comparable, run_with_kills
+from tests.support.waiting import wait_until
+
+
+def test_kills_change_no_event_snapshot_or_life(tmp_path):
+    unbroken, _ = run_with_kills(tmp_path / "unbroken", steps=110, kills=0)
+    assert len(unbroken["trend"]) == 440
+    assert {"degrading", "failure", "replacement_due"} <= {e.type for e in unbroken["events"]}
+    for version, kills in (("5", 4), ("3.1.1", 2)):
+        stored, heard = run_with_kills(tmp_path / version, 110, kills, version=version)
+        assert comparable(stored) == comparable(unbroken)
+        assert heard.keys() == {event.id for event in stored["events"]}
+
+
+def test_a_streak_of_a_continuous_stream_outlasts_a_kill(broker, new_daemon):
+    rule = {"feature": "kurtosis", "above": 20, "for": 3}
+    daemon = new_daemon(broker, defaults={"failure": [rule]}).start()
+    client = broker.client("edged/alerts/#")
+    for tenth in range(7):
+        send(client, "a", tenth / 10, knock(seed=tenth) if tenth >= 5 else None)
+    daemon.wait_for("edged_frames_total", 7)
+    daemon.kill()
+    send(client, "a", 0.7, knock(seed=7))
+    daemon.start()
+    (failure,) = wait_until(lambda: client.json("edged/alerts/a/failure"))
+    assert failure["age_s"] == pytest.approx(0.7)
+
+
+def test_the_broker_may_be_down_at_the_start_and_restart(tmp_path, new_daemon):
+    broker = Mosquitto(tmp_path)
+    daemon = new_daemon(broker, defaults=KURTOSIS_DEFAULTS).start(connected=False)
+    assert daemon.metric("edged_broker_connected") == 0
+    wait_until(lambda: "cannot connect" in daemon.log)
+    with broker:
+        daemon.wait_for("edged_broker_connected", 1)
+        send(broker.client("edged/alerts/#", name="crew"), "a", 0)
+        daemon.wait_for("edged_frames_total", 1)
+    daemon.wait_for("edged_broker_connected", 0)
+
+    # An event raised meanwhile waits in the outbox, even across a kill.
+    command = [sys.executable, "-m", "edged", "replaced", "a", "-c", daemon.config]
+    subprocess.run(command, check=True, capture_output=True)
+    daemon.kill()
+    daemon.start(connected=False)
+    assert daemon.metric("edged_outbox_messages") == 2
+    with broker:
+        crew = broker.client("edged/alerts/#", name="crew")
+        wait_until(lambda: crew.json("edged/alerts/a/replaced"))
+        send(crew, "a", 60, knock())
+        assert wait_until(lambda: crew.json("edged/alerts/a/failure"))[0]["life"] == 2
+
+
+def test_a_full_disk_loses_nothing_and_alerts_go_on(broker, new_daemon):
+    daemon = new_daemon(broker, defaults=KURTOSIS_DEFAULTS).start()
+    client = broker.client("edged/alerts/#")
+
+    def limit_files_to(size):
+        resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
+
+    limit_files_to(4096)  # room for the log, but not for the database
+    send_life(client, "a", 2)
+    wait_until(lambda: client.json("edged/alerts/a/failure"))
+    assert daemon.metric("edged_storage_ok") == 0
+    assert "Storage: cannot write" in daemon.log
+    limit_files_to(resource.RLIM_INFINITY)
+    daemon.wait_for("edged_storage_ok", 1)
+    assert len(daemon.stored()["trend"]) == 3
+
+    # What could not be stored was not acknowledged, so the broker still has it.
+    limit_files_to(4096)
+    send_life(client, "b", 2)
+    wait_until(lambda: client.json("edged/alerts/b/failure"))
+    daemon.kill()
+    daemon.start()
+    first, second = wait_until(lambda: len(b := client.json("+/alerts/b/#")) == 2 and b)
+    assert first == second
+    assert daemon.stop() == 0
+    assert [len(rows) for rows in daemon.stored().values()] == [2, 6, 2]
+
+
+def test_a_damaged_database_is_set_aside_and_a_second_daemon_is_refused(broker, new_daemon):
+    daemon = new_daemon(broker)
+    daemon.state_dir.mkdir()
+    damage = os.urandom(8192)
+    (daemon.state_dir / "edged.db").write_bytes(damage)
+    daemon.start()
+    (aside,) = daemon.state_dir.glob("edged.db.damaged-*")
+    assert aside.read_bytes() == damage
+    assert aside.name in daemon.log
+    assert daemon.metric("edged_damaged_files_total", kind="database") == 1
+    send(broker.client(), "a", 0)
+    wait_until(lambda: daemon.stored()["trend"])
+
+    command = [sys.executable, "-m", "edged", "run", "-c", daemon.config]
+    second = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert second.returncode == 2
+    assert second.stderr.endswith("another edged is already using this state directory\n")
+    assert second.stderr.count("\n") == 1
+
+
+def test_a_newer_format_is_refused_untouched(broker, new_daemon):
+    daemon = new_daemon(broker)
+    daemon.state_dir.mkdir()
+    path = daemon.state_dir / "edged.db"
+    with closing(sqlite3.connect(path)) as future:
+        future.executescript(
+            "PRAGMA journal_mode = WAL; CREATE TABLE t (a); PRAGMA user_version = 99"
+        )
+    before = path.read_bytes()
+    assert daemon.launch().process.wait(120) == 2
+    assert "format 99 by a newer edged" in daemon.log
+    assert (path.read_bytes(), list(daemon.state_dir.iterdir())) == (before, [path])

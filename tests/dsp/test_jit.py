@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+from numba import types
+from edged.dsp.jit import cache_health, kernel
+
+@kernel((types.int64,))
+def double(number):
+    return 2 * number
+
+print(double(21), len(cache_health.set_aside) > 0, cache_health.unwritable is not None)
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+
+    def run(cache):
+        places = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(cache))
+        command = [sys.executable, tmp_path / "program.py"]
+        return subprocess.check_output(command, env=os.environ | places, text=True).split()
+
+    return run
+
+
+def test_a_cache_emptied_by_a_power_cut_is_set_aside_and_rebuilt(run, tmp_path):
+    assert run(tmp_path / "cache") == ["42", "False", "False"]
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(b"")
+    assert run(tmp_path / "cache") == ["42", "True", "False"]
+    assert index.stat().st_size > 0
+    assert index.with_suffix(".nbi.damaged").exists()
+
+
+def test_kernels_work_with_nowhere_to_cache_them(run, tmp_path):
+    (tmp_path / "__pycache__").touch()  # not even root can make a folder inside a file
+    assert run(tmp_path / "__pycache__") == ["42", "False", "True"]

@@ -1,0 +1,112 @@
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from edged.core.frames import Snapshot
+from edged.core.lives import Life, LifeRecord
+from edged.core.records import TrendPoint, Waveform
+from edged.core.settings import StorageSettings
+from edged.core.states import State
+from edged.daemon.restore import decode_memory, restore_to_read
+from edged.store.batch import Batch
+from edged.store.database import Database
+from edged.store.reader import DATABASE, Reader, reading
+from edged.store.schema import FORMAT
+from tests.support.frames import noise
+
+FIXTURES = Path(__file__).parent / "formats"
+
+
+def point(number, life=1):
+    snapshot = Snapshot("a", number, 10.0 * number, 10.0 * number, ("x",), np.ones((1, 15)))
+    return TrendPoint(snapshot, life, State.HEALTHY)
+
+
+def with_lives(count):
+    records = (LifeRecord(f"{n}", 1, "f", "n", "a", 1, 0, Life(n, True)) for n in range(count))
+    return Batch(lives={("f", record.id): record for record in records})
+
+
+@pytest.fixture
+def database(tmp_path):
+    with closing(Database(tmp_path, decode_memory)) as opened:
+        yield opened
+
+
+def test_the_trend_is_thinned_evenly_and_keeps_its_newest_points_and_events(database):
+    for start in range(1, 20_000, 50):
+        batch = Batch()
+        batch.points.extend((point(n), n in (1, 777)) for n in range(start, start + 50))
+        database.write(batch, StorageSettings(trend_points=400))
+    kept = database.query(lambda reader: [p.snapshot.number for p in reader.all_trend()])
+    assert len(kept) <= 402
+    assert {1, 777, *range(19_801, 20_001)} <= set(kept)
+    assert max(np.diff(kept)) <= 256
+    charted = database.query(lambda reader: reader.trend("a", 1, 20_000, 10))
+    assert len(charted) <= 13
+    assert {1, 777, 20_000} <= {p.snapshot.number for p in charted}
+
+
+def test_the_newest_alarm_waveforms_fill_the_quota(database):
+    for event_id in ("e1", "e2", "e3", ""):
+        batch = Batch()
+        batch.waveforms.append((event_id, Waveform("a", 0, ("x",), noise(), 25_600)))
+        database.write(batch, StorageSettings(waveform_quota=25_000))
+    kept = {e: database.query(lambda r, e=e: r.waveform("a", e)) for e in ("e1", "e2", "e3", "")}
+    assert [event_id for event_id, waveform in kept.items() if waveform] == ["e2", "e3"]
+    assert np.array_equal(kept["e3"].samples, noise())
+
+
+def overwrite_a_page(path):
+    data = bytearray(path.read_bytes())
+    start = data.index(b'"id":"150"') // 1024 * 1024
+    data[start : start + 1024] = b"\xaa" * 1024
+    path.write_bytes(data)
+
+
+def spoil_a_record(path):
+    path.write_bytes(path.read_bytes().replace(b'"id":"150"', b"\0" * 10))
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:-3072])
+
+
+@pytest.mark.parametrize("damage", [overwrite_a_page, spoil_a_record, cut_short])
+def test_what_a_damaged_database_still_holds_is_saved(tmp_path, damage):
+    with closing(Database(tmp_path, decode_memory)) as database:
+        database.write(with_lives(300), StorageSettings())
+    damage(tmp_path / DATABASE)
+    damaged = (tmp_path / DATABASE).read_bytes()
+    with closing(Database(tmp_path, decode_memory)) as database:
+        assert 270 < len(database.load(Reader.lives)) < 300
+        assert [aside.read_bytes() for aside in database.set_aside] == [damaged]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_every_released_format_opens_whole(tmp_path, version):
+    """Each fixture is a dump of the same story; see `formats/make.py`."""
+    with closing(sqlite3.connect(tmp_path / DATABASE)) as fixture:
+        fixture.executescript((FIXTURES / f"format-{version}.sql").read_text())
+    with closing(Database(tmp_path, decode_memory)) as database:
+        monitor = database.load(restore_to_read)
+        database.write(Batch(), StorageSettings())
+        assert database.set_aside == []
+    statuses = [monitor.status(name) for name in ("pump", "fan")]
+    assert [(s.state, s.life, s.snapshot, s.age_s) for s in statuses] == [
+        ("failed", 1, 31, 1800),
+        ("learning", 2, 2, 60),
+    ]
+    assert statuses[0].alerts[-1].type == "failure"
+    assert monitor.assets["pump"].memory.bearing.wear.level == pytest.approx(1, abs=0.1)
+    assert sorted(monitor.fleets["default"].fit().lives.duration) == [60, 120, 1800, 5000]
+    with reading(tmp_path) as reader:
+        failure, replaced = reader.all_events()
+        assert (failure.type, replaced.type) == ("failure", "replaced")
+        assert reader.waveform("pump", failure.id).samples.shape == (1, 256)
+        assert [reply.note for reply in reader.replies()] == ["planned"]
+        assert len(list(reader.all_trend())) == 36
+        assert (len(reader.outbox()), reader.receipts()) == (3, [7])
