@@ -25,36 +25,18 @@ print(psutil.Process().memory_info().rss / 2**20)
 """
 
 
-def cost(kind, per_s, seconds):
+def cost(what, kind, count, per_s, bar=None):
+    """Return the daemon's CPU and the bytes that it wrote, per frame."""
     with running_plant() as (broker, daemon):
         sensors = Sensors(broker.client(), ASSETS, kind)
-        sensors.send(2 * per_s, per_s)
+        sensors.send(2 * FULL_LOAD_PER_S, FULL_LOAD_PER_S)
         process = psutil.Process(daemon.process.pid)
         written = process.io_counters().write_bytes
-        ours_s, peer_s = cpu_per_frame_s(broker, daemon, sensors, seconds, per_s)
+        ours_s, peer_s = cpu_per_frame_s(broker, daemon, sensors, count, per_s)
         written = process.io_counters().write_bytes - written
-    figure = (
-        f"{ours_s * 1e6:.0f} µs a frame, beside {peer_s * 1e6:.0f}: {ours_s / peer_s:.2f} times"
-    )
-    if kind != "float32":
-        row(f"The same with {kind} frames, {per_s} a second", figure)
-        return
-    row("CPU: 100 assets in real time, float32", figure, "at most 2.5", ours_s <= 2.5 * peer_s)
-    row("Written to disk, per asset and day", f"{written / ASSETS / seconds * 86400 / 1e6:.0f} MB")
-
-
-def capacity():
-    """Work off a backlog, with the broker on another core."""
-    with running_plant() as (broker, daemon):
-        sensors = Sensors(broker.client(), ASSETS)
-        daemon.stop()
-        sensors.send(40_000, per_s=1e9)
-        daemon.start()
-        began, before = time.perf_counter(), daemon.metric("edged_frames_total")
-        while (done := daemon.metric("edged_frames_total")) < 0.7 * sensors.sent:
-            time.sleep(0.5)
-        per_s = (done - before) / (time.perf_counter() - began)
-    row("25.6 kHz channels that one core sustains", f"{per_s * FRAME_S:.0f}")
+    figure = f"{ours_s * 1e6:.0f} µs, beside {peer_s * 1e6:.0f}: {ours_s / peer_s:.2f} times"
+    row(what, figure, bar and f"at most {bar}", not bar or ours_s <= bar * peer_s)
+    return ours_s, written / count
 
 
 def memory():
@@ -106,9 +88,11 @@ def time_start(daemon):
 
 
 def main():
-    cost("float32", FULL_LOAD_PER_S, 45)
-    cost("int16", FULL_LOAD_PER_S, 15)
-    cost("json", FULL_LOAD_PER_S, 15)
-    capacity()
+    _, written = cost("CPU a frame, in real time", "float32", 60_000, FULL_LOAD_PER_S, 2.5)
+    row("Written to disk, per asset and day", f"{written / FRAME_S * 86400 / 1e6:.0f} MB")
+    cost("CPU a frame, as int16", "int16", 20_000, FULL_LOAD_PER_S)
+    cost("CPU a frame, as JSON", "json", 20_000, FULL_LOAD_PER_S)
+    flat_out_s, _ = cost("CPU a frame, as fast as they can be sent", "float32", 60_000, 1e9, 2.5)
+    row("25.6 kHz channels that fill one core at that cost", f"{FRAME_S / flat_out_s:.0f}")
     latency_and_start()
     memory()

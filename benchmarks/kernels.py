@@ -27,7 +27,7 @@ def in_tight_numpy(samples, x, square):
     mean = x.sum() / n
     x -= mean
     np.multiply(x, x, square)
-    m2, m3, m4 = (np.einsum("i,i", a, b) / n for a, b in ((x, x), (square, x), (square, square)))
+    m2, m3, m4 = (a @ b / n for a, b in ((x, x), (square, x), (square, square)))
     mean_abs, peak = np.abs(x, x).sum() / n, max(high - mean, mean - low)
     std, rms = (m2 * n / (n - 1)) ** 0.5, m2**0.5
     return features(mean, std, rms, peak, mean_abs, high - low, m3 / rms**3, m4 / m2**2)

@@ -2,8 +2,7 @@
 
 import tempfile
 import threading
-import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from benchmarks.load import cpu_s, discarding_subscriber
@@ -15,15 +14,16 @@ SCRAPE_S = 15
 
 
 @contextmanager
-def running_plant(**settings):
+def running_plant(scraped=True, **settings):
     with tempfile.TemporaryDirectory() as scratch:
         queue = "allow_anonymous true\nmax_queued_messages 100000"
         with Mosquitto(Path(scratch), queue) as broker:
             daemon, stop = Daemon(Path(scratch), broker.url, **settings), threading.Event()
 
             def scrape():
-                while not stop.wait(SCRAPE_S):
-                    daemon.get("/metrics")
+                while scraped and not stop.wait(SCRAPE_S):
+                    with suppress(OSError):  # it is restarting
+                        daemon.get("/metrics")
 
             try:
                 daemon.start()
@@ -38,15 +38,11 @@ def catch_up(daemon, sensors):
     wait_until(lambda: daemon.metric("edged_frames_total") >= sensors.sent, 300, interval=1)
 
 
-def cpu_per_frame_s(broker, daemon, sensors, seconds, per_s):
+def cpu_per_frame_s(broker, daemon, sensors, count, per_s):
     """Return the daemon's and a discarding subscriber's, for the same frames at the same time."""
-    count = seconds * per_s
     with discarding_subscriber(broker) as peer:
         pids = daemon.process.pid, peer.pid
         before = [cpu_s(pid) for pid in pids]
         sensors.send(count, per_s)
-        time.sleep(0.5)
-        spent = [(cpu_s(pid) - start) / count for pid, start in zip(pids, before, strict=True)]
-    if daemon.metric("edged_frames_total") < sensors.sent:
-        raise SystemExit("the daemon did not keep up, so its cost per frame is unknown")
-    return spent
+        catch_up(daemon, sensors)
+        return [(cpu_s(pid) - start) / count for pid, start in zip(pids, before, strict=True)]

@@ -1,19 +1,21 @@
 """1,000 assets and 10,000 stored lives, beside 100 assets and none."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import msgspec
 import numpy as np
 
 from benchmarks.daemon import time_start
-from benchmarks.load import Sensors, resident_mib
-from benchmarks.plant import catch_up, cpu_per_frame_s, running_plant
+from benchmarks.load import Sensors, cpu_s, resident_mib
+from benchmarks.plant import catch_up, running_plant
 from benchmarks.timing import row
 from edged.core.lives import Life, LifeRecord
 from tests.support.frames import START
 from tests.support.waiting import wait_until
 
-LIVES, PER_S = 10_000, 1000
+LIVES = 10_000
+FRAMES, PER_S = 40_000, 1000
 
 
 def store_lives(client, daemon):
@@ -25,24 +27,25 @@ def store_lives(client, daemon):
         LifeRecord(f"{number}", 1, "default", "box", "old", 1, START - 9e3 * number, life)
         for number, life in enumerate(lives)
     ]
-    client.publish("edged/lives/default/box/ended", msgspec.json.encode(records))
+    client.publish("edged/lives/default/box/ended", msgspec.json.encode(records), retain=True)
+    daemon.reload()  # it takes back its own lives when it subscribes
     daemon.wait_for("edged_lives", LIVES)
 
 
-def frame_cost(assets, lives):
-    with running_plant() as (broker, daemon):
-        client = broker.client("edged/replies/#")
-        if lives:
-            store_lives(client, daemon)
-        sensors = Sensors(client, assets)
-        sensors.send(12 * assets, PER_S)
-        catch_up(daemon, sensors)
-        ours_s, peer_s = cpu_per_frame_s(broker, daemon, sensors, 30, PER_S)
-        figure = f"{ours_s * 1e6:.0f} µs, {ours_s / peer_s:.2f} times the discarding subscriber's"
-        row(f"A frame, at {assets:,} assets and {lives:,} lives", figure)
-        if lives:
-            at_scale(client, daemon)
-    return ours_s / peer_s
+def compare_frame_costs(plants):
+    """Both daemons take the same number of frames at the same time, and are not scraped."""
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda plant: plant[1].send(12_000, 2 * PER_S), plants))
+        before = [cpu_s(daemon.process.pid) for daemon, _ in plants]
+        list(pool.map(lambda plant: plant[1].send(FRAMES, PER_S), plants))
+    small_s, large_s = (
+        (cpu_s(daemon.process.pid) - start) / FRAMES
+        for (daemon, _), start in zip(plants, before, strict=True)
+    )
+    for plant in plants:
+        catch_up(*plant)
+    figure = f"{large_s * 1e6:.0f} µs, beside {small_s * 1e6:.0f}: {large_s / small_s:.2f} times"
+    row("A frame, beside 100 assets and no lives", figure, "within 15 %", large_s < 1.15 * small_s)
 
 
 def at_scale(client, daemon):
@@ -60,11 +63,18 @@ def at_scale(client, daemon):
         pauses_ms.append(1e3 * (client.messages[number].timestamp - began))
         time.sleep(1)
     figure = f"median {np.median(pauses_ms):.0f} ms, longest {max(pauses_ms):.0f} ms"
-    row("Ending a life, with its refit", figure, "under 100 ms", np.median(pauses_ms) < 100)
+    row("Ending a life, with its refit", figure, "under 100 ms", max(pauses_ms) < 100)
     row("Resident memory", f"{resident_mib(daemon.process.pid):.0f} MiB")
     row("Start to ready", f"{time_start(daemon):.2f} s")
 
 
 def main():
-    growth = frame_cost(1000, LIVES) / frame_cost(100, 0)
-    row("Growth of a frame's cost", f"{growth:.2f} times", "within 15 %", growth < 1.15)
+    with (
+        running_plant(scraped=False) as (small_broker, small),
+        running_plant(scraped=False) as (broker, large),
+    ):
+        client = broker.client("edged/replies/#")
+        store_lives(client, large)
+        sensors = Sensors(small_broker.client(), 100), Sensors(client, 1000)
+        compare_frame_costs(list(zip((small, large), sensors, strict=True)))
+        at_scale(client, large)

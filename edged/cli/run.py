@@ -1,6 +1,7 @@
 """`edged run`: the daemon."""
 
 import gc
+import os
 import signal
 import sys
 from pathlib import Path
@@ -10,6 +11,8 @@ import click
 from edged.cli.options import config_option, daemon_config
 from edged.daemon.logs import log_to_stderr
 from edged.daemon.setup import Setup
+
+_RESTARTED = "EDGED_KERNELS_CACHED"
 
 
 @click.command()
@@ -27,7 +30,20 @@ def run(config_path: Path | None) -> None:
     # Only now, so that a mistake in the configuration is reported without a wait for numba.
     from edged.daemon.service import Service
 
+    _shed_the_compiler()
     service = Service(setup, load)
     service.handle_signals()
     gc.freeze()  # or every full collection would walk all of numba, and hold up frames
     service.run()
+
+
+def _shed_the_compiler() -> None:
+    """Compiling leaves 50 MiB behind for good. So start over, once, from the cache just filled."""
+    from edged.dsp.jit import cache_health
+
+    sound = cache_health.unwritable is None and not cache_health.set_aside
+    is_the_command = sys.argv[1:2] == ["run"]  # and not a function that some program has called
+    if cache_health.was_filled and sound and is_the_command and _RESTARTED not in os.environ:
+        os.execve(
+            sys.executable, [sys.executable, *sys.orig_argv[1:]], os.environ | {_RESTARTED: "1"}
+        )

@@ -148,7 +148,7 @@ class Dispatcher:
             self._note_peer(topic.removeprefix(topics.NODES), exists=bool(delivery.payload))
         elif topic.startswith(topics.LIVES) and self._monitor.config.mqtt.share_lives:
             try:
-                receive_share(self._monitor, topic, delivery.payload)
+                receive_share(self._monitor, topic, delivery.payload, retained=delivery.retained)
             except ValueError as error:
                 self._complaints.warning(topic, "Ignored the lives on %.200s: %s.", topic, error)
 

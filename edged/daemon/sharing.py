@@ -42,7 +42,7 @@ def apply_share(fleet: Fleet, node: str, share: Share, payload: bytes | str) -> 
         fleet.set_history(node, history)
 
 
-def receive_share(monitor: Monitor, topic: str, payload: bytes) -> None:
+def receive_share(monitor: Monitor, topic: str, payload: bytes, *, retained: bool) -> None:
     """Take in a message under LIVES, or raise ValueError. Fleets unknown here are passed over."""
     name, node, kind = [*topic.removeprefix(LIVES).split("/", 2), "", ""][:3]
     if (fleet := monitor.fleets.get(name)) is None:
@@ -54,7 +54,7 @@ def receive_share(monitor: Monitor, topic: str, payload: bytes) -> None:
     if node not in nodes and len(nodes) >= _MOST_NODES:
         raise ValueError(f"expected at most {_MOST_NODES} nodes in a fleet")
     # A node that has lost its disk gets its ended lives back. The rest it knows better itself.
-    if node != monitor.node or share == "ended":
+    if node != monitor.node or (retained and share == "ended"):
         try:
             apply_share(fleet, node, share, payload)
         except (msgspec.DecodeError, RecursionError) as error:

@@ -20,6 +20,7 @@ class CacheHealth:
     """What went wrong with the cache. Kernels work regardless, after a slower start."""
 
     unwritable: str | None = None
+    was_filled: bool = False  # by this process
     set_aside: list[Path] = field(default_factory=list)
 
 
@@ -46,6 +47,7 @@ def kernel(*signatures: tuple[Any, ...]) -> Callable[[Function], Function]:
     def compiled(function: Function) -> Function:
         try:
             dispatcher = _compile_cached(function, signatures)
+            cache_health.was_filled |= bool(dispatcher.stats.cache_misses)
         except (OSError, RuntimeError) as error:
             cache_health.unwritable = getattr(error, "strerror", None) or "no writable folder"
             dispatcher = numba.njit(list(signatures), **_OPTIONS)(function)

@@ -141,8 +141,8 @@ class Asset:
         memory, interval_s = self.memory, self.assessment.settings.trend_interval
         if memory.last is None or memory.signal is State.SILENT:
             return True
-        early_s = min(memory.clock.pace_s / 2, _EARLY * interval_s)
-        return abs(time - memory.last.time) >= interval_s - early_s
+        to_go_s = interval_s - abs(time - memory.last.time)
+        return to_go_s <= _EARLY * interval_s and to_go_s <= memory.clock.pace_s / 2
 
 
 def _too_short(stream: SampleStream) -> str:

@@ -26,6 +26,12 @@ def silent_after_s(assessment: Assessment) -> float:
     return max(_SHORTEST_SILENCE_S, _MISSED_INTERVALS * usual_s)
 
 
+def is_surely_fresh(assessment: Assessment, now: float) -> bool:
+    """A quick way past the many assets that have nothing to report."""
+    memory, limit_s = assessment.memory, assessment.settings.silent_after or _SHORTEST_SILENCE_S
+    return not memory.alerts and 0 <= now - memory.heard_at <= limit_s
+
+
 def report_silence(assessment: Assessment, now: float) -> Outcome | None:
     memory = assessment.memory
     if memory.signal is State.SILENT:
