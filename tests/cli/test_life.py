@@ -159,7 +159,7 @@ def test_plot(edged, saved, tmp_path, text, words):
         ("--column x", "expected ROLE=HEADING"),
         ("--component belt", "no component 'belt'"),
         ("--since 2016-01-01", "need a log with dates"),
-        ("--plot life.doc", "ends in .png"),
+        ("--plot life.doc", "must end in .png"),
     ],
 )
 def test_a_mistake_is_one_line(edged, options, message):

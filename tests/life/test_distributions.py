@@ -15,7 +15,7 @@ twins = pytest.mark.parametrize(
         (Normal(1000, 500), stats.norm(1000, 500)),
         (Exponential(800), stats.expon(scale=800)),
     ],
-    ids=repr,
+    ids=lambda value: type(value).__name__,
 )
 
 
