@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from benchmarks.load import cpu_s, discarding_subscriber
-from tests.support.broker import Mosquitto
+from tests.support.broker import LONG_QUEUE, Mosquitto
 from tests.support.daemon import Daemon
 from tests.support.waiting import wait_until
 
@@ -15,23 +15,21 @@ SCRAPE_S = 15
 
 @contextmanager
 def running_plant(scraped=True, **settings):
-    with tempfile.TemporaryDirectory() as scratch:
-        queue = "allow_anonymous true\nmax_queued_messages 100000"
-        with Mosquitto(Path(scratch), queue) as broker:
-            daemon, stop = Daemon(Path(scratch), broker.url, **settings), threading.Event()
+    with tempfile.TemporaryDirectory() as scratch, Mosquitto(Path(scratch), LONG_QUEUE) as broker:
+        daemon, stop = Daemon(Path(scratch), broker.url, **settings), threading.Event()
 
-            def scrape():
-                while scraped and not stop.wait(SCRAPE_S):
-                    with suppress(OSError):  # it is restarting
-                        daemon.get("/metrics")
+        def scrape():
+            while scraped and not stop.wait(SCRAPE_S):
+                with suppress(OSError):  # it is restarting
+                    daemon.get("/metrics")
 
-            try:
-                daemon.start()
-                threading.Thread(target=scrape, daemon=True).start()
-                yield broker, daemon
-            finally:
-                stop.set()
-                daemon.kill()
+        try:
+            daemon.start()
+            threading.Thread(target=scrape, daemon=True).start()
+            yield broker, daemon
+        finally:
+            stop.set()
+            daemon.kill()
 
 
 def catch_up(daemon, sensors):

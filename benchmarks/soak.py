@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from tests.support.kills import comparable, run_with_kills
+from tests.support.kills import ASSETS, comparable, run_with_kills
 
 
 @click.command()
@@ -22,6 +22,7 @@ def soak(kills, seed, mqtt):
     checks = {
         f"{len(rows)} {name} the same": found[name] == rows for name, rows in expected.items()
     }
+    checks["every frame a snapshot"] = len(stored["trend"]) == steps * len(ASSETS)
     checks["every event delivered"] = heard.keys() == {event.id for event in stored["events"]}
     for check, holds in checks.items():
         print(f"After {kills} kills, {check}: {'yes' if holds else 'NO'}")

@@ -4,10 +4,13 @@
 Each line of standard input is one sample in g, with a column per channel:
 
     read-accelerometer | python publisher.py pump1-de --rate 3200 --host 127.0.0.1
+
+With --username, the password is taken from the environment variable MQTT_PASSWORD.
 """
 
 import argparse
 import itertools
+import os
 import struct
 import sys
 import time
@@ -45,9 +48,11 @@ def main():
     parser.add_argument("--samples", type=int, default=4096, help="in each frame")
     parser.add_argument("--host", default="127.0.0.1")
     parser.add_argument("--port", type=int, default=1883)
+    parser.add_argument("--username")
     options = parser.parse_args()
 
     client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+    client.username_pw_set(options.username, os.environ.get("MQTT_PASSWORD"))
     client.connect(options.host, options.port)
     client.loop_start()
     rows = read_rows(sys.stdin)

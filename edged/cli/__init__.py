@@ -24,6 +24,7 @@ _COMMANDS = {
     "dismiss": ("crew", "Mark a failure event as false."),
     "relearn": ("crew", "Learn an asset's baseline afresh."),
     "age": ("crew", "Give the age of a bearing already in service."),
+    "retire": ("crew", "Stop watching an asset whose machine or sensor is gone."),
     "report": ("report", "Write a self-contained HTML report."),
     "export": ("export", "Write lives, events and trend as CSV, and a backup."),
 }

@@ -67,6 +67,12 @@ def age(**given: Any) -> None:
     _send("age", **given)
 
 
+@_crew_command
+def retire(**given: Any) -> None:
+    """Stop watching ASSET, whose machine or sensor is gone. A running life counts as censored."""
+    _send("retire", **given)
+
+
 def _send(
     name: CommandName,
     asset: str,

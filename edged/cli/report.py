@@ -74,9 +74,9 @@ def _store(playback: Playback, folder: Path) -> None:
 
 
 def _render(monitor: Monitor, stored: Path, assets: tuple[str, ...], *, live: bool) -> str:
-    if unknown := [name for name in assets if name not in monitor.assets]:
-        known = ", ".join(sorted(monitor.assets)[:20]) or "none"
-        raise InputError(f"--asset: no asset {unknown[0]!r}; there are: {known}")
     board = Board(monitor, live=live)
+    if unknown := [name for name in assets if name not in board.assets]:
+        known = ", ".join(sorted(board.assets)[:20]) or "none"
+        raise InputError(f"--asset: no asset {unknown[0]!r}; there are: {known}")
     board.study()
     return render_report(StoredPlant(monitor, board, partial(reading, stored)), assets or None)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-CommandName = Literal["replaced", "ack", "dismiss", "relearn", "age"]
+CommandName = Literal["replaced", "ack", "dismiss", "relearn", "age", "retire"]
 
 
 class Command(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

@@ -28,6 +28,10 @@ class Board:
         self.update_all()
 
     def update(self, asset: str) -> None:
+        if self._monitor.assets[asset].memory.retired:
+            if self.assets.pop(asset, None) is not None:
+                self.unpublished.add(asset)
+            return
         status = self._monitor.status(asset, time.time() if self._live else None)
         if (trouble := self._troubles.get(asset)) is not None:
             status = replace(status, advice=f"{status.advice} Note: {trouble}.")

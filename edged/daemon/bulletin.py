@@ -43,8 +43,9 @@ class Bulletin:
             return
         for _ in range(min(len(self._states), _STATES_PER_ROUND)):
             asset = self._states.pop()
-            status = msgspec.json.encode(self._board.assets[asset])
-            session.publish(STATES + asset, status, 0, retain=True)
+            status = self._board.assets.get(asset)  # None once it is retired
+            payload = b"" if status is None else msgspec.json.encode(status)
+            session.publish(STATES + asset, payload, 0, retain=True)
         for name, share in self._shares if monitor.config.mqtt.share_lives else ():
             payload = encode_share(monitor.fleets[name], monitor.node, share)
             # Running ages change often, and would crowd frames out of an absent node's queue.

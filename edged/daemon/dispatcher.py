@@ -163,7 +163,7 @@ class Dispatcher:
 
     def _handle_command(self, asset: str, payload: bytes) -> None:
         # Every node hears every command, and one that has peers leaves the answer to them.
-        if name_problem(asset) or (self._peers and asset not in self._monitor.assets):
+        if name_problem(asset) or (self._peers and asset not in self._board.assets):
             return
         payload = payload.removeprefix(b"\xef\xbb\xbf")[:_LONGEST_COMMAND_BYTES]
         command_id = None

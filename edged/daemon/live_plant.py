@@ -44,7 +44,7 @@ class Live(StoredPlant):
         return tuple(f"{part}: {problem}." for part, problem in problems.items() if problem)
 
     def headline(self) -> str:
-        return " ".join(self.problems()) or f"Watching {len(self._monitor.assets)} assets."
+        return " ".join(self.problems()) or f"Watching {len(self._board.assets)} assets."
 
     def asset_vitals(self) -> Iterator[AssetVitals]:
         for name, status in self._board.assets.copy().items():

@@ -118,7 +118,7 @@ class Assessment:
             features[:, _VELOCITY] = stream.summary.latest[:, _VELOCITY] = velocity
         bearing.id = bearing.id or stable_id(self.asset, bearing.number, time)
         bearing.snapshots += 1
-        memory.announced = 0
+        memory.announced, memory.retired = 0, False
         age_s, channels, rpm = bearing.age_s, stream.channels, message.rpm
         memory.last = LastSnapshot(time, age_s, channels, features.tolist(), rpm)
         return Snapshot(self.asset, bearing.snapshots, time, age_s, channels, features, rpm), ran

@@ -8,6 +8,7 @@ from edged.core.states import State
 from edged.health.asset import Asset
 from edged.health.ledger import Ledger
 from edged.health.memory import Bearing
+from edged.health.sensor import SensorCheck
 from edged.health.transitions import Cue
 from edged.health.wear import Wear
 from edged.prognosis.remaining import Prognosis
@@ -19,6 +20,8 @@ class Refusal(Exception):
 
 def carry_out(command: Command, asset: Asset, now: float) -> tuple[str, Outcome]:
     """Return the answer to the crew, and what must be kept."""
+    if asset.memory.retired:
+        raise Refusal("It is retired, until it sends again.")
     assessment = asset.assessment
     ledger = Ledger(asset.name, asset.memory, assessment.fleet, now, now)
     answer = _COMMANDS[command.command](command, asset, ledger)
@@ -38,8 +41,14 @@ def set_age(bearing: Bearing, unwatched_s: float) -> None:
     bearing.prognosis = Prognosis()  # it has reckoned in the old age
 
 
+def _begin_life(asset: Asset, age_s: float) -> None:
+    memory = asset.memory
+    memory.bearing, memory.last = Bearing(memory.bearing.number + 1, unwatched_s=age_s), None
+    asset.forget_signal()
+
+
 def _replaced(command: Command, asset: Asset, ledger: Ledger) -> str:
-    memory, old = asset.memory, asset.memory.bearing
+    old = asset.memory.bearing
     if not old.snapshots:
         old.unwatched_s = command.age_s or 0.0
         return "Nothing had been seen of the old bearing, so no life is recorded."
@@ -50,9 +59,7 @@ def _replaced(command: Command, asset: Asset, ledger: Ledger) -> str:
     ledger.announce(EventType.REPLACED, {"failed": failed, "note": command.note})
     ledger.finish()
     ledger.close_bearing_alerts()
-    memory.bearing = Bearing(old.number + 1, unwatched_s=command.age_s or 0.0)
-    memory.last = None
-    asset.forget_signal()
+    _begin_life(asset, command.age_s or 0.0)
     if already_failed:
         return "The failure already recorded stands. A new life has begun."
     return f"The life is recorded as {'failed' if failed else 'censored'}. A new life has begun."
@@ -97,10 +104,22 @@ def _age(command: Command, asset: Asset, ledger: Ledger) -> str:
     return f"Its age is now {format_duration(command.age_s)}."
 
 
+def _retire(command: Command, asset: Asset, ledger: Ledger) -> str:
+    memory = asset.memory
+    if memory.bearing.snapshots:
+        if memory.bearing.condition is not State.FAILED:
+            ledger.end_life(failed=False)
+        _begin_life(asset, 0.0)
+    memory.retired, memory.signal, memory.sensor = True, State.WAITING, SensorCheck()
+    memory.alerts.clear()
+    return "It is retired, and its lives are kept. If it sends again, a new life begins."
+
+
 _COMMANDS = {
     "replaced": _replaced,
     "dismiss": _dismiss,
     "ack": _ack,
     "relearn": _relearn,
     "age": _age,
+    "retire": _retire,
 }

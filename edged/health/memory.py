@@ -76,3 +76,4 @@ class Memory(Struct, omit_defaults=True):
     bearing: Bearing = field(default_factory=Bearing)
     alerts: dict[EventType, OpenAlert] = {}
     announced: int = 0  # events since the last snapshot, which tells their ids apart
+    retired: bool = False  # until its next snapshot

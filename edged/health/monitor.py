@@ -101,7 +101,9 @@ class Monitor:
         """Let time pass. A sensor is blamed for silence only while frames could have arrived."""
         for name, asset in self.assets.items():
             assessment, memory = asset.assessment, asset.memory
-            if vigil.is_surely_fresh(assessment, now) and name not in self._stale:
+            if memory.retired or (
+                vigil.is_surely_fresh(assessment, now) and name not in self._stale
+            ):
                 continue
             memory.heard_at = min(memory.heard_at, now)  # the clock may have been set back
             limit_s = vigil.silent_after_s(assessment)

@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -99,6 +100,11 @@ def test_the_acl_keeps_a_sensor_to_its_frames_and_a_refused_alert_is_kept(tmp_pa
         acl.write_text(shipped)
         broker.process.send_signal(signal.SIGHUP)
         wait_until(lambda: crew.json("edged/alerts/pump/failure"))
+
+        publisher = [sys.executable, SHIPPED.parent / "publisher.py", "pump", "--rate", "3200"]
+        publisher += ["--port", str(broker.port), "--username", "pump"]
+        subprocess.run(publisher, input=b"1\n2\n", env={"MQTT_PASSWORD": PASSWORD}, check=True)
+        daemon.wait_for("edged_frames_total", 2)
 
         sensor.publish("edged/commands/pump", {"id": "forged", "command": "dismiss"})
         sensor.publish("edged/alerts/pump/recovered", {"id": "forged"})

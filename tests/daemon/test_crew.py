@@ -56,6 +56,27 @@ def test_mqtt_commands_take_effect_once_and_get_a_reply(broker, new_daemon):
         assert complaint in refusal["message"]
 
 
+def test_a_retired_asset_is_gone_and_quiet_until_it_sends_again(edged, broker, new_daemon):
+    daemon = new_daemon(broker, assets={"a": {"silent_after": "1s"}}).start()
+    crew = broker.client("edged/state/a", "edged/alerts/#")
+    send(crew, "a", 0)
+    send(crew, "a", 60)
+    wait_until(lambda: crew.json("edged/alerts/a/sensor_silent"))
+    assert edged("retire", "a", "-c", daemon.config).returncode == 0
+    wait_until(lambda: crew.payloads("edged/state/a")[-1] == b"")
+
+    assert daemon.stop() == 0
+    daemon.start()
+    assert daemon.json("/api/status")["assets"] == []
+    assert 'asset="a"' not in daemon.get("/metrics")
+    assert daemon.metric("edged_lives", outcome="censored") == 1
+    assert daemon.metric("edged_running_bearings") == 0
+
+    send(crew, "a", 120)
+    daemon.wait_for("edged_frames_total", 1)
+    assert [daemon.status("a")[key] for key in ("life", "snapshot", "age_s")] == [2, 1, 0]
+
+
 def test_the_command_line_status_export_and_report(edged, broker, new_daemon, tmp_path):
     daemon = new_daemon(broker, defaults=KURTOSIS_DEFAULTS).start()
     client, config, formula = broker.client(), ("-c", daemon.config), "=2*[b]21"

@@ -37,6 +37,16 @@ def test_the_first_crossing_ends_the_life_once_and_names_its_evidence():
     assert (bench.fit.lives.duration.tolist(), bench.status().age_s) == ([180], 240)
 
 
+def test_retiring_keeps_a_failure_and_ends_reminders_and_silence():
+    bench = failed_bench()
+    bench.command("retire")
+    bench.wait(1e6)
+    assert bench.kinds == ["failure"]
+    assert (bench.fit.lives.failures, bench.fit.running) == (1, 0)
+    with pytest.raises(Refusal, match="retired"):
+        bench.command("replaced")
+
+
 def test_a_rule_must_hold_in_a_row_and_on_its_channel():
     bench = Bench(failure=(Rule("kurtosis", above=20, hold=3), Rule("rms", above=0, channel="y")))
     for minute, knocks in enumerate([1, 1, 0, 1, 1, 1]):

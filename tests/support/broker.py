@@ -13,6 +13,9 @@ from tests.support.waiting import free_port, wait_until
 
 MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
 
+# By default Mosquitto drops what passes 1,000 waiting messages.
+LONG_QUEUE = "allow_anonymous true\nmax_queued_messages 100000"
+
 
 class Mosquitto:
     def __init__(self, folder, settings="allow_anonymous true"):

@@ -9,7 +9,7 @@ import msgspec
 from edged.core.commands import Command
 from edged.sources.frames import encode_binary
 from edged.sources.simulator import SimulatedRig
-from tests.support.broker import Mosquitto
+from tests.support.broker import LONG_QUEUE, Mosquitto
 from tests.support.daemon import Daemon
 from tests.support.frames import START
 from tests.support.waiting import wait_until
@@ -37,7 +37,7 @@ def run_with_kills(folder, steps, kills, seed=0, version="5"):
     folder.mkdir()
     messages, moments = list(plant_messages(steps)), random.Random(seed)
     geometry = "16,0.331,2.815,15.17"
-    with Mosquitto(folder) as broker:
+    with Mosquitto(folder, LONG_QUEUE) as broker:
         defaults = {"machine": "rig", "geometry": geometry}
         daemon = Daemon(folder, broker.url, mqtt={"version": version}, defaults=defaults)
         client = broker.client("edged/alerts/#", "edged/replies/#")
