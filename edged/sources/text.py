@@ -24,7 +24,13 @@ def read_text(path: Path) -> str:
     for encoding in _likely_encodings(data):
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _is_mostly_utf8(data):
+                line = len(data[: error.start + 1].splitlines())
+                raise InputError(
+                    f"{path}:{line}: byte {data[error.start]:#04x} is not UTF-8, though other text"
+                    " in the file is; retype the line and save the file as UTF-8"
+                ) from None
             continue
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -41,3 +47,10 @@ def _likely_encodings(data: bytes) -> tuple[str, ...]:
     if data[:1] == b"\0":
         return ("utf-16-be",)
     return ("utf-8", "cp1252")
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Reading such a file as Windows-1252 would garble its names without a word."""
+    sound = data.decode("utf-8", "ignore")
+    stray_bytes = len(data) - len(sound.encode())
+    return sum(not character.isascii() for character in sound) >= stray_bytes

@@ -58,6 +58,13 @@ def test_encodings(saved, encoding):
     assert [(r.asset, r.duration) for r in read_lives(path, Hints()).records] == [("Süd – 1", 12.5)]
 
 
+def test_a_stray_byte_does_not_garble_the_other_names(tmp_path):
+    path = tmp_path / "lives.csv"
+    path.write_bytes("asset,time\nSüd,12\n".encode() + "Öl,7\n".encode("cp1252"))
+    with pytest.raises(InputError, match=r"lives\.csv:3: byte 0xd6 is not UTF-8"):
+        read_lives(path, Hints())
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
