@@ -89,7 +89,9 @@ def _print_fleet(settings: FleetSettings, history: list[Life]) -> None:
         print_sentence(f"History: {len(lives)} lives, {lives.failures} of them failed.")
     outlook = assess_fleet(lives, settings.policy, settings.prior)
     if (age_s := outlook.replacement.age) is None:
-        print_sentence(f"No replacement age so far: {outlook.replacement.reason}.")
+        print_sentence(
+            f"No replacement age from history and prior alone: {outlook.replacement.reason}."
+        )
     else:
         basis = ", mostly by the prior" if outlook.mostly_prior else ""
         print_sentence(f"Replace at {format_duration(age_s)} ({settings.policy.criterion}{basis}).")

@@ -11,13 +11,14 @@ from urllib.parse import quote
 import click
 import msgspec
 
-from edged.cli.options import PATH, Function, config_option, daemon_config
+from edged.cli.options import PATH, Function, config_option, config_to_find_daemon
 from edged.config.addresses import listen_address
 from edged.config.places import token_file
 from edged.config.secrets import read_secret
 from edged.core.commands import Command, Reply
 from edged.core.errors import InputError
 from edged.core.names import name_problem
+from edged.core.settings import Config
 from edged.core.status import Overview
 
 Answer = TypeVar("Answer")
@@ -36,7 +37,10 @@ def client_options(command: Function) -> Function:
 
 class DaemonClient:
     def __init__(self, config_path: Path | None, url: str | None, token_path: Path | None) -> None:
-        config = daemon_config(config_path)
+        if url is not None and config_path is None:
+            config = Config()
+        else:
+            config = config_to_find_daemon(config_path, "--url and --token-file, and no -c")
         self._url = _address(url, config.http.listen)
         self._token_path = token_path or token_file(config)
         # This box's token goes to another address only if the user says so.

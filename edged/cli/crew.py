@@ -49,6 +49,7 @@ def ack(**given: Any) -> None:
 
 
 @_crew_command
+@click.option("--life", type=click.IntRange(1), help="An earlier life, which becomes censored.")
 def dismiss(**given: Any) -> None:
     """Mark ASSET's failure as false: take it out of the statistics, and resume the life."""
     _send("dismiss", **given)
@@ -80,9 +81,10 @@ def _send(
     note: str,
     failed: bool | None = None,
     age_s: float | None = None,
+    life: int | None = None,
     **where: Any,
 ) -> None:
-    fields = {"command": name, "failed": failed, "age_s": age_s, "note": note}
+    fields = {"command": name, "failed": failed, "age_s": age_s, "note": note, "life": life}
     try:
         command = msgspec.convert({"id": command_id or uuid.uuid4().hex, **fields}, Command)
     except msgspec.ValidationError as error:

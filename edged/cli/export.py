@@ -6,7 +6,7 @@ from typing import TextIO
 
 import click
 
-from edged.cli.options import PATH, config_option, daemon_config
+from edged.cli.options import PATH, config_option, config_to_find_daemon
 from edged.config.places import state_folder
 from edged.core.errors import InputError
 from edged.outputs import tables
@@ -22,7 +22,7 @@ def export(folder: Path, config_path: Path | None, state_dir: Path | None) -> No
 
     All of it is of one moment, even while the daemon runs.
     """
-    source = state_dir or state_folder(daemon_config(config_path))
+    source = state_dir or state_folder(config_to_find_daemon(config_path, "--state-dir"))
     backup = folder / DATABASE
     # A folder that a daemon has run in has a token or a log beside its database.
     if folder.resolve() == source.resolve() or any(

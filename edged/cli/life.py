@@ -200,6 +200,8 @@ def _cautions(study: Study) -> Iterator[str]:
     lives, outlook = study.lives, study.outlook
     if unwatched := lives.failures - lives.exposed().failures:
         yield f"Failures with no running time watched, which no fit can use: {unwatched}."
+    if study.repairs is not None and study.repairs.chosen is None:
+        yield "The MTTR is the plain mean, as the repair times have no fit or include a zero."
     if outlook.curve is not None and outlook.curve.start > 0:
         yield f"No life was watched below age {outlook.curve.start:g}: Kaplan–Meier starts there."
     if outlook.curve is not None and outlook.curve.ends_early:

@@ -37,3 +37,11 @@ def _picture(context: click.Context, option: click.Parameter, path: Path | None)
 def daemon_config(path: Path | None) -> Config:
     """Commands that concern the daemon fall back on the installed service's configuration."""
     return load_config(path or (SYSTEM_CONFIG if SYSTEM_CONFIG.exists() else None))
+
+
+def config_to_find_daemon(path: Path | None, instead: str) -> Config:
+    """The daemon may be running on its old configuration while the file is broken."""
+    try:
+        return daemon_config(path)
+    except InputError as error:
+        raise InputError(f"{error} (to go on without this file, give {instead})") from None

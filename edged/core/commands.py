@@ -13,6 +13,7 @@ class Command(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     failed: bool | None = None  # `replaced`: whether the old bearing was found damaged
     age_s: Annotated[float, Meta(ge=0, le=1e10)] | None = None  # `age`, or a used replacement
     note: Annotated[str, Meta(max_length=2000)] = ""
+    life: Annotated[int, Meta(ge=1, lt=2**31)] | None = None  # `dismiss`: if not the present one
 
 
 class Reply(Struct, frozen=True):

@@ -41,7 +41,8 @@ class Live(StoredPlant):
             "Storage": pipeline.journal.problem,
             "Reload": self.reload_problem,
         }
-        return tuple(f"{part}: {problem}." for part, problem in problems.items() if problem)
+        said = (f"{part}: {problem}" for part, problem in problems.items() if problem)
+        return tuple(text if text.endswith("?") else f"{text}." for text in said)
 
     def headline(self) -> str:
         return " ".join(self.problems()) or f"Watching {len(self._board.assets)} assets."

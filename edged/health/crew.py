@@ -1,11 +1,16 @@
 """Carries out the crew's commands on one asset."""
 
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
 from edged.core.commands import Command
 from edged.core.durations import format_duration
 from edged.core.events import EventType
 from edged.core.records import Outcome
 from edged.core.states import State
 from edged.health.asset import Asset
+from edged.health.fleet import Fleet
 from edged.health.ledger import Ledger
 from edged.health.memory import Bearing
 from edged.health.sensor import SensorCheck
@@ -34,6 +39,23 @@ def carry_out(command: Command, asset: Asset, now: float) -> tuple[str, Outcome]
         assessment.aim(last.channels, last.rpm)
     assessment.estimate()
     return answer, outcome
+
+
+def dismiss_earlier(asset: str, number: int, fleets: Iterable[Fleet]) -> tuple[str, Outcome]:
+    """A bearing that proves sound after it was taken out cannot resume its life: it is censored."""
+    corrections = [
+        (fleet, replace(record, revision=record.revision + 1, life=replace(life, failed=False)))
+        for fleet in fleets
+        for record in fleet.records.values()
+        if (record.node, record.asset, record.number) == (fleet.node, asset, number)
+        and (life := record.life) is not None
+        and life.failed
+    ]
+    if not corrections:
+        raise Refusal(f"Life {number} has no failure to dismiss.")
+    for fleet, record in corrections:
+        fleet.merge([record])
+    return f"The failure is out of the statistics, and life {number} is censored.", Outcome(asset)
 
 
 def set_age(bearing: Bearing, unwatched_s: float) -> None:
@@ -68,14 +90,18 @@ def _replaced(command: Command, asset: Asset, ledger: Ledger) -> str:
 def _dismiss(command: Command, asset: Asset, ledger: Ledger) -> str:
     bearing = asset.memory.bearing
     if bearing.condition is not State.FAILED:
-        raise Refusal("There is no failure to dismiss.")
+        earlier = f" For the last bearing's, give --life {bearing.number - 1}."
+        raise Refusal(f"There is no failure to dismiss.{earlier if bearing.number > 1 else ''}")
     for streak in bearing.streaks.values():
         streak.dismissed = True
     bearing.replacement_announced = False
     ledger.end_life(failed=None)
     ledger.cue_bearing(Cue.DISMISSED)
     ledger.cue_wear()
-    return "The failure is out of the statistics, and the life goes on."
+    return (
+        "The failure is out of the statistics, and the life goes on."
+        " Its rule holds again once the value has fallen back, or has risen by half."
+    )
 
 
 def _ack(command: Command, asset: Asset, ledger: Ledger) -> str:

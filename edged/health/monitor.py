@@ -89,6 +89,10 @@ class Monitor:
         """Return the answer to the crew and what came of it, or raise crew.Refusal."""
         if name not in self.assets:
             raise crew.Refusal(f"Node {self.node} watches no asset of that name.")
+        if command.life is not None and command.command != "dismiss":
+            raise crew.Refusal('Only dismiss takes "life".')
+        if command.life is not None and command.life != self.assets[name].memory.bearing.number:
+            return crew.dismiss_earlier(name, command.life, self.fleets.values())
         answer, outcome = crew.carry_out(command, self.assets[name], now)
         if (ended := outcome.ended) is not None and ended.life is None:
             # The asset may have changed fleet since the failure that is now dismissed.

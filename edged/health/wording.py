@@ -57,8 +57,8 @@ def message(kind: EventType, asset: str, age_s: float, evidence: Evidence) -> st
             return f"{asset} is degrading{findings} {_ADVICE[State.DEGRADING]}"
         case EventType.FAILURE:
             return (
-                f"{asset} has failed: {evidence['feature']} is {evidence['value']:.3g} on channel"
-                f" {evidence['channel']}, over the limit of {evidence['limit']:.3g}"
+                f"{asset} has failed: {evidence['feature']} is {_figure(evidence['value'])}"
+                f" on channel {evidence['channel']}, over the limit of {_figure(evidence['limit'])}"
                 f" ({evidence['rule']}).{_suspect(evidence)} Replace the bearing now."
             )
         case EventType.REPLACEMENT_DUE:
@@ -113,3 +113,8 @@ def _why_replace(age_s: float, evidence: Evidence) -> str:
         f"{when}: it is {format_duration(age_s)} old, and its fleet's replacement age is"
         f" {format_duration(best_s)}{basis}"
     )
+
+
+def _figure(value: object) -> str:
+    """Three digits, written as 1030 and not as 1.03e+03."""
+    return f"{float(f'{value:.3g}'):g}"

@@ -53,6 +53,10 @@ DATED = _vocabulary(
 ROLES = tuple(dict.fromkeys([*PLAIN.values(), *DATED.values()]))
 
 _DATE_WORDS = {"date", "time", "datetime", "timestamp", "at", "on", "of", "utc", "when"}
+_OTHER_WORK = {
+    *("installed", "install", "installation", "fitted", "commissioned", "suspended", "censored"),
+    *("planned", "preventive", "scheduled", "inspected", "inspection", "greased", "lubricated"),
+}
 _COUNTED_UNITS = ("cycles", "revolutions", "km", "miles", "months", "starts")
 
 # Words that name the outcome, and words that only agree or disagree with the heading.
@@ -80,6 +84,17 @@ def unit_named(word: str) -> str | None:
     """Return a key of SECONDS_IN, or a unit such as cycles that converts to no other."""
     word = word.casefold()
     return time_unit(word) or next((u for u in _COUNTED_UNITS if u in (word, f"{word}s")), None)
+
+
+def is_other_work(text: str) -> bool:
+    """Whether a cell of a log names an event, and one that is not a failure."""
+    words = set(_words(text))
+    names_a_failure = any(OUTCOMES.get(word) for word in words)
+    return not names_a_failure and not words.isdisjoint(_OTHER_WORK)
+
+
+def is_bare_date(heading: str) -> bool:
+    return set(_words(re.sub(r"[(\[].*", "", heading))) <= _DATE_WORDS
 
 
 def _words(heading: str) -> list[str]:

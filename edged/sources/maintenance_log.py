@@ -9,11 +9,12 @@ from itertools import combinations
 from edged.core.durations import SECONDS_IN
 from edged.core.errors import InputError
 from edged.sources.dates import DateReader
-from edged.sources.life_columns import ANSWERS, OUTCOMES, RUNNING
+from edged.sources.life_columns import ANSWERS, OUTCOMES, RUNNING, is_other_work
 from edged.sources.life_table import NAMES, LifeFile, LifeTable, Record, is_blank
-from edged.sources.tables import Row
+from edged.sources.tables import Row, cell_text
 
 _DATES = ("installed", "failure", "removed", "repaired")
+_ROWS_NAMED = 10
 _LONGEST_REPAIR_S = 100 * SECONDS_IN["y"]
 
 
@@ -35,6 +36,7 @@ def read_log(source: LifeTable) -> LifeFile:
     if unit not in SECONDS_IN:
         raise InputError(f"{path}: times between dates cannot be given in {unit}")
     roles = (*_DATES, *NAMES, "unit", "repair", *_status_roles(source))
+    _refuse_mixed_events(source, roles)
     dates = DateReader(
         source.table, [source.columns[r] for r in _DATES if r in source.columns], hints
     )
@@ -51,8 +53,13 @@ def read_log(source: LifeTable) -> LifeFile:
     notes = source.column_notes(roles)
     if outside := sum(s.row is not None and not _is_watched(s, since, until) for s in stays):
         notes.append(f"Rows outside the period watched, which are left out: {outside}.")
-    if unknown := sum(record.duration is None for record in records):
-        notes.append(f"Rows that only start the clock, as their part's age is unknown: {unknown}.")
+    if unknown := sorted(stay.row.number for stay in watched if stay.row and stay.start is None):
+        more = ", …" if len(unknown) > _ROWS_NAMED else ""
+        rows = ", ".join(map(str, unknown[:_ROWS_NAMED]))
+        notes.append(
+            f"Rows that only start the clock, as their part's age is unknown: {len(unknown)}."
+            f" See row {rows}{more}."
+        )
     running = sum(stay.end is None for stay in watched)
     if running and hints.until is None:
         notes.append(
@@ -67,6 +74,21 @@ def _status_roles(source: LifeTable) -> tuple[str, ...]:
     words = {source.text(row, "failed").casefold() for row in source.table.rows} - {""}
     unrelated = "failure" in source.columns and words and words.isdisjoint(OUTCOMES | ANSWERS)
     return () if unrelated else ("failed", "censored")
+
+
+def _refuse_mixed_events(source: LifeTable, roles: tuple[str, ...]) -> None:
+    """A column headed just Date is read as failures, which a log of every kind of work is not."""
+    if not source.has_bare_date:
+        return
+    for column in source.unread(roles):
+        for row in source.table.rows:
+            if is_other_work(text := cell_text(row.cells[column])):
+                remedy = source.hints.remedy("--column failure=HEADING", "head the dates failed")
+                cause = (
+                    f"{text!r} is no failure, but every date would count as one. Put the dates"
+                    f" under installed, failed and removed; or if all are failures, {remedy}"
+                )
+                raise source.table.error(row, column, cause)
 
 
 def _read_stay(source: LifeTable, dates: DateReader, row: Row, has_status: bool) -> _Stay:
@@ -143,6 +165,8 @@ def _in_sequence(source: LifeTable, stays: list[_Stay]) -> Iterator[_Stay]:
 
 def _overlap(source: LifeTable, one: _Stay, other: _Stay) -> InputError:
     rows = " and ".join(str(stay.row.number) for stay in (one, other) if stay.row)
+    if one.row and other.row and one.row.cells == other.row.cells:
+        return InputError(f"{source.table.path}: rows {rows} are the same; remove one")
     position = " ".join(one.names.values()) or "the one position"
     return InputError(
         f"{source.table.path}: rows {rows} overlap in {position}; give separate parts their own "

@@ -77,6 +77,25 @@ def test_a_retired_asset_is_gone_and_quiet_until_it_sends_again(edged, broker, n
     assert [daemon.status("a")[key] for key in ("life", "snapshot", "age_s")] == [2, 1, 0]
 
 
+def test_an_earlier_failure_stays_dismissed_after_a_kill(edged, broker, new_daemon):
+    daemon = new_daemon(broker, defaults=KURTOSIS_DEFAULTS).start()
+    send_life(broker.client(), "a", 3)
+    daemon.wait_for("edged_frames_total", 4)
+    assert edged("replaced", "a", "-c", daemon.config).returncode == 0
+    assert edged("dismiss", "a", "--life", "1", "-c", daemon.config).returncode == 0
+    daemon.kill()
+    daemon.start()
+    assert [daemon.metric("edged_lives", outcome=o) for o in ("failed", "censored")] == [0, 1]
+
+
+def test_a_broken_configuration_does_not_lock_the_crew_out(edged, broker, new_daemon):
+    daemon = new_daemon(broker).start()
+    daemon.config.write_text("defualts: {}")
+    refused = edged("status", "-c", daemon.config)
+    assert (refused.returncode, "give --url" in refused.stderr) == (2, True)
+    assert edged("status", "--url", f"http://{daemon.address}").returncode == 0
+
+
 def test_the_command_line_status_export_and_report(edged, broker, new_daemon, tmp_path):
     daemon = new_daemon(broker, defaults=KURTOSIS_DEFAULTS).start()
     client, config, formula = broker.client(), ("-c", daemon.config), "=2*[b]21"

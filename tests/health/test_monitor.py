@@ -172,6 +172,26 @@ def test_a_dismissed_failure_leaves_the_statistics_and_returns_only_if_worse_or_
     assert bench.fit.lives.duration.tolist() == [420]
 
 
+def test_a_failure_dismissed_after_the_replacement_is_censored():
+    bench = failed_bench()
+    bench.command("replaced")
+    bench.run(range(10, 13))
+    for name, life, complaint in (
+        ("dismiss", None, "give --life 1"),
+        ("dismiss", 3, "Life 3 has no failure"),
+        ("replaced", 1, "Only dismiss"),
+    ):
+        with pytest.raises(Refusal, match=complaint):
+            bench.command(name, life=life)
+    assert bench.fit.lives.failures == 1
+
+    bench.command("dismiss", life=1)
+    assert (bench.fit.lives.duration.tolist(), bench.fit.lives.failures) == ([180, 120], 0)
+    assert bench.status().life == 2
+    with pytest.raises(Refusal):
+        bench.command("dismiss", life=1)
+
+
 def test_replacing_keeps_a_recorded_failure_and_starts_afresh():
     bench = failed_bench(age=1000)
     bench.command("replaced", failed=False)

@@ -70,7 +70,10 @@ def test_a_life_starts_at_the_last_repair_whatever_the_order_of_rows(read):
 def test_the_first_failure_only_starts_the_clock(read):
     file = read("component,failed,repair_h\nSeal,1/1,24\nSeal,1/10,12\n")
     assert lives(file) == [(None, True, 1), (8, True, 0.5)]
-    assert "Rows that only start the clock, as their part's age is unknown: 1." in file.notes
+    assert (
+        "Rows that only start the clock, as their part's age is unknown: 1. See row 2."
+        in file.notes
+    )
 
 
 def test_a_part_that_is_replaced_unfailed_is_censored(read):
@@ -99,6 +102,20 @@ def test_an_observation_period_gives_late_entry_and_censoring(read):
     assert file.notes == ["Rows outside the period watched, which are left out: 2."]
 
 
+@pytest.mark.parametrize(
+    ("heading", "remark", "hints"),
+    [
+        ("Date", "seized", {}),
+        ("Date", "failed before the planned stop", {}),
+        ("Failed", "found at inspection", {}),
+        ("Date", "found at inspection", {"columns": {"failure": "Date"}}),
+    ],
+)
+def test_remarks_do_not_stop_a_list_of_failures(read, heading, remark, hints):
+    file = read(f"{heading},Remark\n1/1,hot\n1/5,{remark}\n", **hints)
+    assert (4, True, None) in lives(file)
+
+
 def test_one_name_in_several_spellings(read):
     file = read("component,installed,failed\nCafé,1/1,1/2\nCAFE\u0301.,1/1,1/3\n")
     assert {record.component for record in file.records} == {"Café"}
@@ -111,6 +128,11 @@ def test_one_name_in_several_spellings(read):
         ("failed,repaired\n1/5,1/3\n", "row 2, column 'repaired': .* before the failure date"),
         ("asset,installed,failed\nA,1/1,1/9\nA,1/5,1/12\n", "rows 2 and 3 overlap in A"),
         ("failed,repaired\n1/1,1/9\n1/5,1/6\n", "rows 2 and 3 overlap"),
+        ("asset,installed,failed\nA,1/1,1/9\nA,1/1,1/9\n", "rows 2 and 3 are the same"),
+        (
+            "Date,Action\n1/1,failed\n1/5,Planned replacement\n1/9,failed\n",
+            "row 3, column 'Action': 'Planned replacement' is no failure",
+        ),
         (
             "asset,installed,failed\nA,1/1,1/2\n,1/2,1/3\n",
             "row 3, column 'asset': the name is missing",
