@@ -14,7 +14,7 @@ from edged.core.durations import format_duration
 from edged.core.lives import Life
 from edged.core.settings import AssetSettings, Config, FleetSettings
 from edged.daemon.setup import Setup
-from edged.health.default_rules import BUILT_IN_RULES
+from edged.health.rules import rules_of
 from edged.health.wording import describe_rule
 from edged.life.fleet import assess_fleet
 from edged.life.sample import Lives
@@ -69,7 +69,7 @@ def _print_rules(settings: AssetSettings) -> None:
         return
     which = "built-in rules" if settings.failure is None else "rules"
     print_sentence(f"The first of these {which} to hold is a failure:")
-    for rule in settings.failure or BUILT_IN_RULES:
+    for rule in rules_of(settings):
         click.echo(f"    {describe_rule(rule)}")
 
 

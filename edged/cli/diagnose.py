@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 import msgspec
 
-from edged.cli.options import plot_option
+from edged.cli.options import PATH, plot_option
+from edged.cli.printing import print_json
 from edged.core.diagnosis import CLEAR_SCORE_DB, PART_NAMES, Band, Diagnosis, velocity_zone
 from edged.core.errors import InputError
 from edged.core.geometry import Geometry
@@ -46,7 +47,7 @@ def _band(text: str) -> Band:
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=PATH)
 @click.option(
     "--rate",
     type=_Positive(MAX_RATE_HZ),
@@ -95,7 +96,10 @@ def diagnose(
         title = f"{file.name}, {waveform.channels[index]}"
         plot_diagnosis(plot, title, diagnosis, samples, rate_hz, waveform.in_g, *spectrum)
     report = _Report.of(diagnosis, waveform, rate_hz)
-    click.echo(report.as_json() if as_json else report.as_text())
+    if as_json:
+        print_json(report.as_document())
+    else:
+        click.echo(report.as_text())
 
 
 def _rate_hz(file: Path, waveform: Waveform, given_hz: float | None) -> float:
@@ -137,9 +141,9 @@ class _Report(msgspec.Struct):
         ]
         return cls(diagnosis, name, rate_hz, velocity, None)
 
-    def as_json(self) -> str:
+    def as_document(self) -> dict[str, object]:
         fields = msgspec.to_builtins(self)
-        return msgspec.json.format(msgspec.json.encode(fields.pop("diagnosis") | fields)).decode()
+        return {**fields.pop("diagnosis"), **fields}
 
     def as_text(self) -> str:
         found = self.diagnosis

@@ -7,6 +7,7 @@ import click
 import numpy as np
 
 from edged.cli.life_files import file_options, hints_from, narrow
+from edged.cli.options import PATH
 from edged.cli.printing import (
     figure,
     print_heading,
@@ -33,7 +34,7 @@ _TRENDS = {
 
 
 @click.command()
-@click.argument("path", metavar="INTERVALS", type=click.Path(path_type=Path))
+@click.argument("path", metavar="INTERVALS", type=PATH)
 @click.option(
     "--test", type=click.IntRange(min=0), metavar="N", help="Hold out the last N intervals [15%]."
 )

@@ -12,7 +12,7 @@ from edged.cli.life_files import file_options, hints_from, narrow
 from edged.cli.life_findings import Findings
 from edged.cli.life_json import as_document
 from edged.cli.life_text import print_findings
-from edged.cli.options import plot_option
+from edged.cli.options import PATH, plot_option
 from edged.cli.printing import print_json
 from edged.core.durations import SECONDS_IN, parse_duration
 from edged.core.errors import InputError
@@ -62,7 +62,7 @@ class _Amounts:
 
 
 @click.command()
-@click.argument("path", metavar="LIVES", type=click.Path(path_type=Path))
+@click.argument("path", metavar="LIVES", type=PATH)
 @click.option(
     "--distribution", type=click.Choice(NAMES, case_sensitive=False), help="Skip the choice."
 )

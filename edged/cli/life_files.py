@@ -1,17 +1,15 @@
 """The options with which `life` and `forecast` read a file, and pick some of its rows."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from edged.cli.options import Function
 from edged.core.errors import InputError
 from edged.sources.hints import Hints
 from edged.sources.life_columns import ROLES, unit_named
 from edged.sources.life_table import LifeFile
 from edged.sources.lifetimes import names_in, select
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 _MOMENT = click.DateTime(
     ["%Y-%m-%d", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S"]
@@ -31,7 +29,7 @@ _OPTIONS = (
 )
 
 
-def file_options(command: Command) -> Command:
+def file_options(command: Function) -> Function:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command

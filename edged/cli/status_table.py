@@ -43,8 +43,7 @@ def print_fleet(fleet: FleetStatus) -> None:
         f"Fleet {fleet.fleet}: {fleet.failed} failed, {fleet.censored} censored,"
         f" {fleet.running} running. {_replacement(fleet)}"
     )
-    if steps := fleet.kaplan_meier:
-        shown = steps[::-1][:: -(-len(steps) // _STEPS_SHOWN)][::-1]
+    if shown := fleet.some_steps(_STEPS_SHOWN):
         curve = ", ".join(f"{step.survival:.2f} at {format_duration(step.age_s)}" for step in shown)
         print_sentence(f"Kaplan–Meier survival: {curve}.")
 

@@ -99,6 +99,11 @@ class FleetStatus(Struct, frozen=True, kw_only=True):
     replacement_reason: str
     next_failure_s: float | None = None  # forecast time between the last failure and the next
 
+    def some_steps(self, most: int) -> tuple[SurvivalStep, ...]:
+        """Evenly chosen steps of Kaplan–Meier, in order, always with the last."""
+        stride = math.ceil(len(self.kaplan_meier) / most) or 1
+        return self.kaplan_meier[::-stride][::-1]
+
 
 class Overview(Struct, frozen=True):
     node: str

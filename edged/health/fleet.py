@@ -124,7 +124,7 @@ class Fleet:
         ended = [*self._pooled_history(), *seen.values()]
         running = [life for key, life in self._pooled_running().items() if key not in seen]
         lives = Lives.of(ended + running)
-        self._exposure_s = float((lives.duration - lives.entry).sum())
+        self._exposure_s = lives.exposure
         self._failure_ages_s = sorted(lives.duration[lives.failed].tolist())
         return Fit(
             self.name,

@@ -62,8 +62,7 @@ def _next_failure_s(fit: Fit) -> float | None:
         return forecast_s
     if fit.lives.failures < fit.settings.policy.min_failures:
         return None
-    exposure_s = float((fit.lives.duration - fit.lives.entry).sum())
-    return exposure_s / fit.lives.failures / max(fit.running, 1) or None
+    return fit.lives.exposure / fit.lives.failures / max(fit.running, 1) or None
 
 
 def _steps(curve: SurvivalCurve) -> tuple[SurvivalStep, ...]:

@@ -115,6 +115,6 @@ def _why_replace(age_s: float, evidence: Evidence) -> str:
     )
 
 
-def _figure(value: object) -> str:
+def _figure(value: float) -> str:
     """Three digits, written as 1030 and not as 1.03e+03."""
     return f"{float(f'{value:.3g}'):g}"

@@ -51,6 +51,11 @@ class Lives:
         return int(np.count_nonzero(self.failed))
 
     @property
+    def exposure(self) -> float:
+        """The time for which they were watched, in all."""
+        return float((self.duration - self.entry).sum())
+
+    @property
     def complete(self) -> bool:
         """Whether every life was watched from new until it failed."""
         return bool(self.failed.all() and not self.entry.any())

@@ -155,7 +155,7 @@ def _add_conclusions(series: _Series, vitals: AssetVitals) -> None:
 
 
 def _add_fleet(series: _Series, status: FleetStatus) -> None:
-    fleet, steps = status.fleet, status.kaplan_meier
+    fleet = status.fleet
     series.add("lives", status.failed, fleet=fleet, outcome="failed")
     series.add("lives", status.censored, fleet=fleet, outcome="censored")
     series.add("running_bearings", status.running, fleet=fleet)
@@ -169,8 +169,8 @@ def _add_fleet(series: _Series, status: FleetStatus) -> None:
         series.add("replacement_age_bound_seconds", age_s, fleet=fleet, bound=bound)
     if status.distribution is not None:
         series.add("fleet_mostly_prior", status.mostly_prior, fleet=fleet)
-    shown = steps[::-1][:: math.ceil(len(steps) / _SURVIVAL_AGES) or 1]
+    shown = status.some_steps(_SURVIVAL_AGES)
     # Ages that print alike would be one series twice; the last of them holds from then on.
-    for age, step in {f"{step.age_s:.0f}": step for step in reversed(shown)}.items():
+    for age, step in {f"{step.age_s:.0f}": step for step in shown}.items():
         for bound, value in (("estimate", step.survival), ("low", step.low), ("high", step.high)):
             series.add("fleet_survival", value, fleet=fleet, age_seconds=age, bound=bound)

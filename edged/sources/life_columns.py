@@ -77,6 +77,7 @@ class Heading(NamedTuple):
     dated: str | None  # its role above dates
     unit: str | None
     doubt: int  # of two headings for one role, the lower is meant
+    bare_date: bool = False  # it names no event, so its dates are only presumed to be failures
 
 
 @lru_cache(maxsize=256)
@@ -93,18 +94,18 @@ def is_other_work(text: str) -> bool:
     return not names_a_failure and not words.isdisjoint(_OTHER_WORK)
 
 
-def is_bare_date(heading: str) -> bool:
-    return set(_words(re.sub(r"[(\[].*", "", heading))) <= _DATE_WORDS
-
-
 def _words(heading: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).casefold())
+
+
+def _words_before_remark(heading: str) -> list[str]:
+    return _words(re.sub(r"[(\[].*", "", heading))
 
 
 def _readings(heading: str) -> list[tuple[str, str | None]]:
     """Each way to take a heading as a phrase and a unit."""
     words = _words(heading)
-    unremarked = _words(re.sub(r"[(\[].*", "", heading))
+    unremarked = _words_before_remark(heading)
     readings: list[tuple[str, str | None]] = []
     multiplied = re.search(r"(?i)000|10\^|thousand|million", heading)  # "1000 h" is not hours
     for i, word in enumerate(words):
@@ -124,7 +125,7 @@ def understand(heading: str, given: Mapping[str, str]) -> Heading:
             unit = next((unit for _, unit in readings if unit), None)
             is_date = role in DATED.values()
             return Heading(None if is_date else role, role if is_date else None, unit, -1)
-    words = _words(re.sub(r"[(\[].*", "", heading))
+    words = _words_before_remark(heading)
     event = "".join(word for word in words if word not in _DATE_WORDS).removesuffix("date")
     dated = DATED.get(event or "failure") if words else None
     for phrase, unit in readings:
@@ -132,5 +133,5 @@ def understand(heading: str, given: Mapping[str, str]) -> Heading:
         if phrase in PLAIN:
             # A unit makes it surer: beside Hours, a column headed Life only numbers the rows.
             doubt = list(PLAIN).index(phrase) + (0 if unit else len(PLAIN))
-            return Heading(PLAIN[phrase], dated, unit, doubt)
-    return Heading(None, dated, None, 2 * len(PLAIN) + (not event))
+            return Heading(PLAIN[phrase], dated, unit, doubt, not event)
+    return Heading(None, dated, None, 2 * len(PLAIN) + (not event), not event)

@@ -10,14 +10,7 @@ from edged.core.durations import SECONDS_IN
 from edged.core.errors import InputError
 from edged.sources.dates import looks_like_date
 from edged.sources.hints import Hints
-from edged.sources.life_columns import (
-    ANSWERS,
-    OUTCOMES,
-    Heading,
-    is_bare_date,
-    understand,
-    unit_named,
-)
+from edged.sources.life_columns import ANSWERS, OUTCOMES, Heading, understand, unit_named
 from edged.sources.numbers import NumberReader
 from edged.sources.tables import Row, Table, cell_text, read_table
 
@@ -117,11 +110,7 @@ class LifeTable:
 
     @property
     def has_bare_date(self) -> bool:
-        """Whether the failure dates are known as such only for want of another meaning."""
-        column = self.columns.get("failure")
-        if column is None or self._headings[column].doubt < 0:
-            return False
-        return is_bare_date(self.table.headings[column])
+        return "failure" in self.columns and self._headings[self.columns["failure"]].bare_date
 
     def unread(self, roles: tuple[str, ...]) -> list[int]:
         """The columns that hold something, and have none of these roles."""
